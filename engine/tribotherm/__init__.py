@@ -1,0 +1,39 @@
+"""Contact simulation with friction and heat. The names below are the whole public interface."""
+
+from ._child import isolated
+from ._errors import CancelledError, ConvergenceError, SceneError, TribothermError
+from ._export import export
+from ._frame import Frame
+from ._mesh.keeping import build_mesh, kept_mesh, save_scene
+from ._mesh.mesh import Mesh
+from ._mesh.reading import MESH_SUFFIXES, inspect_mesh, read_geometry
+from ._mesh.surface import Surface
+from ._mesh.tetwild import tetrahedralize
+from ._result import Result
+from ._run import run, simulate
+from ._scene.scene import Scene
+from ._scene.text import load_scene
+
+__all__ = [
+    "MESH_SUFFIXES",
+    "CancelledError",
+    "ConvergenceError",
+    "Frame",
+    "Mesh",
+    "Result",
+    "Scene",
+    "SceneError",
+    "Surface",
+    "TribothermError",
+    "build_mesh",
+    "export",
+    "inspect_mesh",
+    "isolated",
+    "kept_mesh",
+    "load_scene",
+    "read_geometry",
+    "run",
+    "save_scene",
+    "simulate",
+    "tetrahedralize",
+]

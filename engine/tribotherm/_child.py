@@ -1,0 +1,140 @@
+"""Work in a child process, so that it can be stopped at once and can neither crash nor stall its caller.
+
+This is not `multiprocessing`, which would run the user's unguarded script a second time.
+"""
+
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import traceback
+from collections import deque
+from collections.abc import Callable, Generator
+from contextlib import suppress
+from typing import IO, Any
+
+from ._errors import CancelledError, TribothermError
+
+POLL_SECONDS = 0.05
+# The child takes its parent's search path first, so that it finds the same modules.
+BOOTSTRAP = (
+    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); from tribotherm._child import serve; serve()"
+)
+
+
+def isolated(
+    function: Callable[..., Any],
+    *arguments: Any,
+    cancel: threading.Event | None = None,
+    label: str = "The calculation",
+    on_output: Callable[[str], None] | None = None,
+) -> Generator[Any]:
+    """Yield what `function(*arguments)` yields, or the one value it returns, computed in a child process.
+
+    The function must be importable. The child runs a few items ahead at most, and is killed when
+    `cancel` is set or the generator is closed. A crash raises `TribothermError`, naming `label`.
+    `on_output` gets each line that the child prints, from another thread.
+    """
+    child = subprocess.Popen(
+        [sys.executable, "-P", "-c", BOOTSTRAP],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
+    messages: queue.Queue[tuple[str, Any]] = queue.Queue(maxsize=1)
+    last_lines: deque[str] = deque(maxlen=3)
+    helpers = [
+        threading.Thread(target=_converse, args=(child, (function, arguments), messages), daemon=True),
+        threading.Thread(target=_listen, args=(child.stderr, last_lines, on_output), daemon=True),
+    ]
+    for helper in helpers:
+        helper.start()
+    try:
+        while cancel is None or not cancel.is_set():
+            try:
+                kind, content = messages.get(timeout=POLL_SECONDS)
+            except queue.Empty:
+                continue
+            if kind == "item":
+                yield content
+            elif kind == "error":
+                raise content
+            elif kind == "finished":
+                return
+            else:
+                with suppress(subprocess.TimeoutExpired):
+                    child.wait(timeout=5)
+                helpers[1].join(timeout=1)
+                raise TribothermError(_crash_message(label, child.returncode, last_lines))
+        raise CancelledError(f"{label} was cancelled.")
+    finally:
+        child.kill()
+        child.wait()
+        for helper in helpers:
+            while helper.is_alive() and not sys.is_finalizing():
+                with suppress(queue.Empty):
+                    messages.get_nowait()
+                helper.join(timeout=0.01)
+
+
+def _converse(child: subprocess.Popen[bytes], request: Any, messages: queue.Queue[tuple[str, Any]]) -> None:
+    assert child.stdin and child.stdout
+    with child.stdout:
+        try:
+            with child.stdin:
+                pickle.dump(sys.path, child.stdin)
+                pickle.dump(request, child.stdin, protocol=5)
+            while True:
+                messages.put(pickle.load(child.stdout))
+        except (EOFError, OSError, pickle.UnpicklingError):
+            messages.put(("gone", None))
+        except Exception as error:
+            messages.put(("error", error))
+
+
+def _listen(output: IO[bytes], last_lines: deque[str], on_output: Callable[[str], None] | None) -> None:
+    with output:
+        for raw in output:
+            if line := raw.decode(errors="replace").strip():
+                last_lines.append(line)
+                if on_output:
+                    on_output(line)
+
+
+def _crash_message(label: str, status: int | None, last_lines: deque[str]) -> str:
+    cause = f"exit status {status}"
+    if status is not None and status < 0:
+        cause = signal.strsignal(-status) or cause
+        if -status == signal.SIGKILL:
+            cause += ", perhaps for lack of memory"
+    return f"{label} crashed ({cause})." + (f" Its last output: {' | '.join(last_lines)}" if last_lines else "")
+
+
+def serve() -> None:
+    """The child's side."""
+    channel = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what libraries print must not mix with the messages
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle
+    if hasattr(signal, "SIGPIPE"):
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # an orphan ends at its next output
+
+    def send(kind: str, content: Any) -> None:
+        pickle.dump((kind, content), channel, protocol=5)
+        channel.flush()
+
+    try:
+        function, arguments = pickle.load(sys.stdin.buffer)
+        outcome = function(*arguments)
+        for item in outcome if isinstance(outcome, Generator) else [outcome]:
+            send("item", item)
+        send("finished", None)
+    except TribothermError as error:
+        send("error", error)
+    except MemoryError:
+        send("error", TribothermError("There is not enough memory. Use a coarser mesh."))
+    except Exception:
+        send("error", RuntimeError(f"in a child process:\n{traceback.format_exc()}"))

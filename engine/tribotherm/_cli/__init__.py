@@ -1,0 +1,70 @@
+"""The `tribotherm` command: its arguments, and how failures reach the user."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from .._errors import TribothermError
+from .._export import EXPORT_SUFFIXES
+from .._mesh.surface import PRESET_EDGES
+from . import commands
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    try:
+        options.command(options)
+        sys.stdout.flush()
+    except TribothermError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    except MemoryError:
+        print("error: There is not enough memory. Use a coarser mesh.", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="tribotherm", description="Contact simulation with friction and heat.")
+    parser.add_argument("--version", action="version", version=f"tribotherm {version('tribotherm')}")
+    subcommands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def add(command: Callable[[argparse.Namespace], None], subject: str | None, json: bool) -> argparse.ArgumentParser:
+        # Abbreviated flags would stop working once a longer one is added.
+        sub = subcommands.add_parser(
+            command.__name__, help=command.__doc__, description=command.__doc__, allow_abbrev=False
+        )
+        sub.set_defaults(command=command)
+        if subject:
+            sub.add_argument(subject, type=Path)
+        if json:
+            sub.add_argument("--json", action="store_true", help="print JSON")
+        return sub
+
+    add(commands.inspect, "mesh", json=True)
+
+    mesh = add(commands.mesh, "surface", json=True)
+    mesh.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.vtu")
+    fineness = mesh.add_mutually_exclusive_group()
+    fineness.add_argument("--preset", choices=list(PRESET_EDGES), default="draft", help="default: draft")
+    fineness.add_argument("--edge", type=float, metavar="LENGTH", help="edge length, in the file's units")
+
+    run = add(commands.run, "scene", json=False)
+    run.add_argument("-o", "--output", type=Path, required=True, metavar="RESULT.h5")
+    run.add_argument("--overwrite", action="store_true", help="replace an existing result")
+
+    add(commands.summary, "result", json=True)
+
+    export = add(commands.export, "result", json=False)
+    export.add_argument("output", type=Path, help=f"ends in {', '.join(EXPORT_SUFFIXES)}")
+    export.add_argument("--range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="temperatures the colours span")
+    return parser

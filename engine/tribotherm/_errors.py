@@ -1,0 +1,17 @@
+"""The errors that users see. Each message names its cause and needs no traceback."""
+
+
+class TribothermError(Exception):
+    """Input that cannot be used, or work that could not be finished."""
+
+
+class SceneError(TribothermError):
+    """A scene that is not valid."""
+
+
+class ConvergenceError(TribothermError):
+    """A time step whose equations could not be solved to the tolerance."""
+
+
+class CancelledError(TribothermError):
+    """Work that stopped because its `cancel` event was set."""

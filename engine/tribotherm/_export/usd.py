@@ -1,0 +1,134 @@
+"""One USD file that animates shape and colour in stock Blender.
+
+Blender animates texture coordinates but not vertex colours, so temperature picks its colour from a ramp image.
+"""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image
+from pxr import Gf, Sdf, Tf, Usd, UsdGeom, UsdShade, Vt
+
+from .._arrays import Floats, Ints
+from .footage import FOUNDATION_COLOUR, Footage, as_bytes, bounds_of, plasma
+
+FRAME_RATE = 24  # Blender's default; it does not import another
+RAMP_WIDTH = 1024
+# Saving a binary layer moves its samples out of memory.
+FRAMES_BETWEEN_SAVES = 50
+Types = Sdf.ValueTypeNames
+
+
+def write(footage: Footage, path: Path) -> None:
+    # Brackets and angle brackets mean something in an asset path.
+    ramp = path.with_name(re.sub(r"[^\w.-]", "_", path.stem) + "_ramp.png")
+    row = as_bytes(plasma(np.linspace(0, 1, RAMP_WIDTH)))
+    Image.fromarray(np.tile(row, (8, 1, 1))).save(ramp)
+    try:
+        _write_stage(footage, path.with_suffix(path.suffix.lower()), ramp.name)
+    except Tf.ErrorException as error:
+        raise OSError(str(error).strip()) from error
+
+
+def _write_stage(footage: Footage, path: Path, ramp: str) -> None:
+    stage = Usd.Stage.CreateNew(str(path))
+    UsdGeom.SetStageUpAxis(stage, UsdGeom.Tokens.z)
+    UsdGeom.SetStageMetersPerUnit(stage, 1.0)
+    stage.SetStartTimeCode(1)
+    stage.SetEndTimeCode(footage.count)
+    stage.SetTimeCodesPerSecond(FRAME_RATE)
+    stage.SetFramesPerSecond(FRAME_RATE)
+    root = UsdGeom.Xform.Define(stage, "/Tribotherm")
+    stage.SetDefaultPrim(root.GetPrim())
+    root.GetPrim().SetCustomDataByKey("temperatureRange", Gf.Vec2d(footage.low, footage.high))
+    if footage.result.mesh.dimension == 2:
+        root.AddRotateXOp().Set(90)  # a 2D scene has y up
+
+    body = _mesh(stage, footage.result.scene.body[0].name, footage.triangles)
+    _bind(body, _ramp_material(stage, ramp))
+    primvars, vertex = UsdGeom.PrimvarsAPI(body), UsdGeom.Tokens.vertex
+    lookup = primvars.CreatePrimvar("st", Types.TexCoord2fArray, vertex)
+    temperature = primvars.CreatePrimvar("temperature", Types.FloatArray, vertex)
+    colour = body.CreateDisplayColorPrimvar(vertex)
+    time = root.GetPrim().CreateAttribute("simulationTime", Types.Double, custom=True)
+    reach = []
+    for index, frame in footage.frames():
+        code, points, shades = index + 1, footage.points(frame), footage.shades(frame)
+        reach.append(bounds_of(points))
+        body.GetPointsAttr().Set(_vectors(points), code)
+        body.GetExtentAttr().Set(_vectors(reach[-1]), code)
+        # From the centre of the first pixel to that of the last, so no renderer blends in a border.
+        across = (0.5 + shades * (RAMP_WIDTH - 1)) / RAMP_WIDTH
+        lookup.Set(Vt.Vec2fArray.FromNumpy(np.column_stack([across, np.full_like(across, 0.5)])), code)
+        temperature.Set(Vt.FloatArray.FromNumpy(frame.temperature[footage.nodes]), code)
+        colour.Set(_vectors(_linear(plasma(shades))), code)
+        time.Set(frame.time, code)
+        if code % FRAMES_BETWEEN_SAVES == 0 and path.suffix != ".usda":
+            stage.Save()
+
+    grey = Gf.Vec3f(*_linear(np.array(FOUNDATION_COLOUR)).tolist())
+    material, shader = _material(stage, "Foundation")
+    shader.CreateInput("diffuseColor", Types.Color3f).Set(grey)
+    for name, points, triangles in footage.foundations(bounds_of(np.vstack(reach))):
+        foundation = _mesh(stage, name, triangles)
+        foundation.GetPointsAttr().Set(_vectors(points))
+        foundation.GetExtentAttr().Set(_vectors(bounds_of(points)))
+        foundation.CreateDisplayColorAttr([grey])
+        _bind(foundation, material)
+    stage.Save()
+
+
+def _mesh(stage: Any, name: str, triangles: Ints) -> Any:
+    path = base = f"/Tribotherm/{Tf.MakeValidIdentifier(name)}"
+    copies = 1
+    while stage.GetPrimAtPath(path) or path == "/Tribotherm/Materials":
+        copies += 1
+        path = f"{base}_{copies}"
+    mesh = UsdGeom.Mesh.Define(stage, path)
+    mesh.GetPrim().SetDisplayName(name)
+    mesh.CreateSubdivisionSchemeAttr(UsdGeom.Tokens.none)
+    mesh.CreateFaceVertexCountsAttr(Vt.IntArray.FromNumpy(np.full(len(triangles), 3, np.int32)))
+    mesh.CreateFaceVertexIndicesAttr(Vt.IntArray.FromNumpy(triangles.astype(np.int32).ravel()))
+    return mesh
+
+
+def _material(stage: Any, name: str) -> tuple[Any, Any]:
+    UsdGeom.Scope.Define(stage, "/Tribotherm/Materials")
+    material = UsdShade.Material.Define(stage, f"/Tribotherm/Materials/{name}")
+    shader = _shader(material, "Surface", "UsdPreviewSurface")
+    shader.CreateInput("roughness", Types.Float).Set(0.6)
+    material.CreateSurfaceOutput().ConnectToSource(shader.CreateOutput("surface", Types.Token))
+    return material, shader
+
+
+def _ramp_material(stage: Any, ramp: str) -> Any:
+    material, surface = _material(stage, "Temperature")
+    reader = _shader(material, "Lookup", "UsdPrimvarReader_float2")
+    reader.CreateInput("varname", Types.String).Set("st")
+    texture = _shader(material, "Ramp", "UsdUVTexture")
+    texture.CreateInput("file", Types.Asset).Set(f"./{ramp}")
+    for name, value in (("wrapS", "clamp"), ("wrapT", "clamp"), ("sourceColorSpace", "sRGB")):
+        texture.CreateInput(name, Types.Token).Set(value)
+    texture.CreateInput("st", Types.Float2).ConnectToSource(reader.CreateOutput("result", Types.Float2))
+    surface.CreateInput("diffuseColor", Types.Color3f).ConnectToSource(texture.CreateOutput("rgb", Types.Float3))
+    return material
+
+
+def _shader(material: Any, name: str, kind: str) -> Any:
+    shader = UsdShade.Shader.Define(material.GetPrim().GetStage(), material.GetPath().AppendChild(name))
+    shader.CreateIdAttr(kind)
+    return shader
+
+
+def _bind(mesh: Any, material: Any) -> None:
+    UsdShade.MaterialBindingAPI.Apply(mesh.GetPrim()).Bind(material)
+
+
+def _vectors(values: Floats) -> Any:
+    return Vt.Vec3fArray.FromNumpy(values.astype(np.float32))
+
+
+def _linear(srgb: Floats) -> Floats:
+    return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)

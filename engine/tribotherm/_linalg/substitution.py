@@ -1,0 +1,134 @@
+"""Forward and back substitution with the panels of a factor. Sums are always in double precision.
+
+Columns go six at a time, so that the dense work vector is touched once for six streams of the factor.
+"""
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .threads import vector_kernel
+
+# The panels, where each starts, and the elimination's `first`, `row_starts` and `rows`.
+Storage = tuple[Floats, Ints, Ints, Ints, Ints]
+GROUP = 6
+
+
+@vector_kernel
+def _column(start: int, height: int, column: int) -> int:
+    """Where row 0 of a panel's column would be stored, were the column not cut off above the diagonal."""
+    return start + column * height - column * (column + 1) // 2
+
+
+@vector_kernel
+def forward(storage: Storage, supernodes: Ints, loads: Floats, values: Floats, work: Floats) -> None:
+    """Solve L y = loads. `values` starts as the updates from below, and ends as y and the updates upwards."""
+    panels, panel_starts, first, row_starts, rows = storage
+    block = values.shape[1]
+    for supernode in supernodes:
+        own, base = first[supernode + 1] - first[supernode], row_starts[supernode]
+        count, start = row_starts[supernode + 1] - base, panel_starts[supernode]
+        width, height = own * block, count * block
+        for index in range(count):
+            row = rows[base + index]
+            for axis in range(block):
+                work[index * block + axis] = values[row, axis] + (loads[row, axis] if index < own else 0.0)
+        j = 0
+        while j < width:
+            end = min(j + GROUP, width)
+            for column in range(j, end):
+                at = _column(start, height, column)
+                work[column] *= panels[at + column]
+                for below in range(column + 1, end):
+                    work[below] -= panels[at + below] * work[column]
+            done, x0 = j, work[j]
+            if end - j >= 3:
+                a0, a1, a2 = _three_columns(start, height, j)
+                x1, x2 = work[j + 1], work[j + 2]
+                if end - j == GROUP:
+                    a3, a4, a5 = _three_columns(start, height, j + 3)
+                    x3, x4, x5 = work[j + 3], work[j + 4], work[j + 5]
+                    for i in range(np.uint64(end), np.uint64(height)):
+                        work[i] -= (panels[a0 + i] * x0 + panels[a1 + i] * x1 + panels[a2 + i] * x2) + (
+                            panels[a3 + i] * x3 + panels[a4 + i] * x4 + panels[a5 + i] * x5
+                        )
+                    done += GROUP
+                else:
+                    for i in range(np.uint64(end), np.uint64(height)):
+                        work[i] -= panels[a0 + i] * x0 + panels[a1 + i] * x1 + panels[a2 + i] * x2
+                    done += 3
+            for column in range(done, end):
+                a0, x0 = np.uint64(_column(start, height, column)), work[column]
+                for i in range(np.uint64(end), np.uint64(height)):
+                    work[i] -= panels[a0 + i] * x0
+            j = end
+        for index in range(count):
+            for axis in range(block):
+                values[rows[base + index], axis] = work[index * block + axis]
+
+
+@vector_kernel
+def backward(storage: Storage, supernodes: Ints, values: Floats, work: Floats) -> None:
+    """Solve Lᵀ x = y in place."""
+    panels, panel_starts, first, row_starts, rows = storage
+    block = values.shape[1]
+    for supernode in supernodes[::-1]:
+        own, base = first[supernode + 1] - first[supernode], row_starts[supernode]
+        count, start = row_starts[supernode + 1] - base, panel_starts[supernode]
+        width, height = own * block, count * block
+        for index in range(count):
+            for axis in range(block):
+                work[index * block + axis] = values[rows[base + index], axis]
+        end = width
+        while end > 0:
+            j = max(end - GROUP, 0)
+            done = j
+            if end - j >= 3:
+                a0, a1, a2 = _three_columns(start, height, j)
+                s0 = s1 = s2 = 0.0
+                if end - j == GROUP:
+                    a3, a4, a5 = _three_columns(start, height, j + 3)
+                    s3 = s4 = s5 = 0.0
+                    for i in range(np.uint64(end), np.uint64(height)):
+                        s0 += panels[a0 + i] * work[i]
+                        s1 += panels[a1 + i] * work[i]
+                        s2 += panels[a2 + i] * work[i]
+                        s3 += panels[a3 + i] * work[i]
+                        s4 += panels[a4 + i] * work[i]
+                        s5 += panels[a5 + i] * work[i]
+                    work[j + 3] -= s3
+                    work[j + 4] -= s4
+                    work[j + 5] -= s5
+                    done += GROUP
+                else:
+                    for i in range(np.uint64(end), np.uint64(height)):
+                        s0 += panels[a0 + i] * work[i]
+                        s1 += panels[a1 + i] * work[i]
+                        s2 += panels[a2 + i] * work[i]
+                    done += 3
+                work[j] -= s0
+                work[j + 1] -= s1
+                work[j + 2] -= s2
+            for column in range(done, end):
+                a0, s0 = np.uint64(_column(start, height, column)), 0.0
+                for i in range(np.uint64(end), np.uint64(height)):
+                    s0 += panels[a0 + i] * work[i]
+                work[column] -= s0
+            for column in range(end - 1, j - 1, -1):
+                at = _column(start, height, column)
+                for below in range(column + 1, end):
+                    work[column] -= panels[at + below] * work[below]
+                work[column] *= panels[at + column]
+            end = j
+        for index in range(own):
+            for axis in range(block):
+                values[rows[base + index], axis] = work[index * block + axis]
+
+
+@vector_kernel
+def _three_columns(start: int, height: int, column: int) -> tuple[np.uint64, np.uint64, np.uint64]:
+    # Unsigned indices spare the test for negative ones, which would stop vectorisation.
+    return (
+        np.uint64(_column(start, height, column)),
+        np.uint64(_column(start, height, column + 1)),
+        np.uint64(_column(start, height, column + 2)),
+    )

@@ -1,0 +1,1 @@
+"""Meshes: reading, repairing, generating and keeping them."""

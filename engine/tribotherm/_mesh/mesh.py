@@ -1,0 +1,179 @@
+"""A mesh of triangles in 2D or tetrahedra in 3D."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .._errors import TribothermError
+from .._files import PathLike, replacing
+from .._scene.shapes import Placement
+
+MAX_CELLS = 12_000_000
+CELL_TYPES = {2: "triangle", 3: "tetra"}
+# The sides of a positively oriented cell, each facing outwards.
+SIDES = {2: [[0, 1], [1, 2], [2, 0]], 3: [[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]]}
+FLAT_QUALITY = 1e-8
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Positively oriented cells that use every point. Make one from raw arrays with `Mesh.from_cells`."""
+
+    points: Floats
+    cells: Ints
+    notes: tuple[str, ...] = ()  # what was repaired or dropped
+    surface_volume: float | None = None  # of the surface it was made from
+
+    @classmethod
+    def from_cells(cls, points: Floats, cells: Ints, notes: tuple[str, ...] = ()) -> "Mesh":
+        """Check and tidy cells of either orientation. The order of nodes is kept."""
+        points, cells = np.asarray(points, dtype=float), np.array(cells, dtype=np.int64)
+        if points.ndim != 2 or points.shape[1] not in SIDES or cells.shape[1:] != (points.shape[1] + 1,):
+            raise TribothermError("A mesh needs triangles with 2D points, or tetrahedra with 3D points.")
+        if not len(cells) or cells.min() < 0 or cells.max() >= len(points):
+            raise TribothermError("The mesh has no cells, or cells that name nodes it does not have.")
+        if not np.isfinite(points[cells]).all():
+            raise TribothermError("The mesh has coordinates that are not finite numbers.")
+        volumes = signed_volumes(points, cells)
+        cells[volumes < 0, :2] = cells[volumes < 0, 1::-1]
+        flat = ~(_quality(points, cells, np.abs(volumes)) > FLAT_QUALITY)
+        if flat.all():
+            raise TribothermError("Every cell of the mesh is flat, so it has no volume.")
+        if flat.any():
+            notes += (f"Dropped {counted(flat.sum(), 'cell')} without volume.",)
+        kept_points, cells = without_unused(points, cells[~flat])
+        if len(kept_points) < len(points):
+            notes += (f"Dropped {counted(len(points) - len(kept_points), 'node')} that no cell uses.",)
+        return cls(kept_points, cells.astype(np.int32), notes)
+
+    @property
+    def dimension(self) -> int:
+        return self.points.shape[1]
+
+    @cached_property
+    def volumes(self) -> Floats:
+        """The volume, or in 2D the area, of each cell."""
+        return signed_volumes(self.points, self.cells)
+
+    @cached_property
+    def boundary(self) -> Ints:
+        """The facets that belong to one cell only, facing outwards: triangles in 3D, edges in 2D."""
+        sides = self.cells[:, SIDES[self.dimension]].reshape(-1, self.dimension)
+        return sides[occurrences(sides) == 1]
+
+    def visible_surface(self) -> tuple[Ints, Ints]:
+        """The nodes that can be seen, and triangles that index that list: the boundary in 3D, all in 2D."""
+        triangles = self.boundary if self.dimension == 3 else self.cells
+        nodes, renumbered = np.unique(triangles, return_inverse=True)
+        return nodes, renumbered.reshape(-1, 3)
+
+    def placed(self, placement: Placement) -> "Mesh":
+        """The mesh scaled, turned and moved as a body's `placement` says."""
+        volume = self.surface_volume and self.surface_volume * placement.scale**3
+        moved = replace(self, points=placement.apply(self.points), surface_volume=volume)
+        if "boundary" in vars(self):
+            vars(moved)["boundary"] = self.boundary
+        return moved
+
+    def report(self) -> dict[str, Any]:
+        """Counts, volume and quality. Quality is the mean ratio: 1 for a regular cell, 0 for a flat one."""
+        quality = _quality(self.points, self.cells, self.volumes)
+        return {
+            "nodes": len(self.points),
+            "cells": len(self.cells),
+            "volume": float(self.volumes.sum()),
+            "surface_volume": self.surface_volume,
+            "min_quality": float(quality.min()),
+            "mean_quality": float(quality.mean()),
+            "notes": list(self.notes),
+        }
+
+    def save(self, path: PathLike) -> None:
+        """Write the mesh as a .vtu file."""
+        path = Path(path)
+        require_vtu(path)
+        with replacing(path) as draft:
+            write_vtu(draft, self.points, self.cells, {})
+
+
+def require_vtu(path: Path) -> None:
+    if path.suffix.lower() != ".vtu":
+        raise TribothermError(f"Cannot write {path}: meshes are saved as .vtu files.")
+
+
+def write_vtu(path: Path, points: Floats, cells: Ints, fields: dict[str, Floats]) -> None:
+    import meshio
+
+    blocks = [(CELL_TYPES[points.shape[1]], cells)]
+    meshio.Mesh(in_3d(points), blocks, point_data=fields).write(path, file_format="vtu")
+
+
+def in_3d(vectors: Floats) -> Floats:
+    """Vectors with a zero z component added if they have none."""
+    return np.pad(vectors, ((0, 0), (0, 3 - vectors.shape[1])))
+
+
+def counted(number: int | np.integer[Any], noun: str) -> str:
+    return f"{number:,} {noun}{'s' * int(number != 1)}"
+
+
+def check_cell_count(cells: float, edge: float) -> None:
+    if cells > MAX_CELLS:
+        raise TribothermError(
+            f"An edge length of {edge:.3g} gives about {cells:.2g} cells; the limit is {MAX_CELLS:,}. "
+            "Use a longer edge."
+        )
+
+
+def signed_volumes(points: Floats, cells: Ints) -> Floats:
+    dimension = points.shape[1]
+    a, b, *c = (points[cells[:, corner]] - points[cells[:, 0]] for corner in range(1, dimension + 1))
+    spanned = np.einsum("ij,ij->i", np.cross(a, b), c[0]) if c else a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]
+    return spanned / math.factorial(dimension)
+
+
+def facet_normals(points: Floats, facets: Ints) -> Floats:
+    """Outward normals, each as long as its facet is large."""
+    along = points[facets[:, 1]] - points[facets[:, 0]]
+    if points.shape[1] == 2:
+        return along[:, ::-1] * [1, -1]
+    return np.cross(along, points[facets[:, 2]] - points[facets[:, 0]]) / 2
+
+
+def nodal_shares(simplices: Ints, sizes: Floats, node_count: int) -> Floats:
+    """Each node's equal share of the sizes of the cells or facets that hold it."""
+    corners = simplices.shape[1]
+    return np.bincount(simplices.ravel(), np.repeat(sizes / corners, corners), node_count)
+
+
+def without_unused(points: Floats, simplices: Ints) -> tuple[Floats, Ints]:
+    used = np.zeros(len(points), bool)
+    used[simplices] = True
+    return points[used], (np.cumsum(used) - 1)[simplices]
+
+
+def labels(simplices: Ints) -> Ints:
+    """Numbers from 0 that are equal for the edges or triangles that have the same nodes."""
+    nodes = np.sort(simplices, axis=1).astype(np.int64)
+    label, base = nodes[:, 0], nodes.max(initial=0) + 1
+    for column in nodes.T[1:]:
+        label = np.unique(label * base + column, return_inverse=True)[1]
+    return label
+
+
+def occurrences(simplices: Ints) -> Ints:
+    """How often each edge or triangle is listed, in any order of its nodes."""
+    label = labels(simplices)
+    return np.bincount(label)[label]
+
+
+def _quality(points: Floats, cells: Ints, volumes: Floats) -> Floats:
+    squares = sum(((points[a] - points[b]) ** 2).sum(axis=1) for a, b in combinations(cells.T, 2))
+    regular = 12 * (3 * volumes) ** (2 / 3) if points.shape[1] == 3 else 4 * math.sqrt(3) * volumes
+    return regular / np.maximum(squares, 1e-300)

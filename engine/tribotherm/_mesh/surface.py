@@ -1,0 +1,65 @@
+"""A closed surface of triangles, ready to be filled."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .._errors import TribothermError
+from .._scene.shapes import Placement, Preset
+from .mesh import facet_normals
+
+# Edge lengths as shares of the cube root of the volume, which gives any shape about the same cell count.
+PRESET_EDGES = {"draft": 0.14, "normal": 0.085, "fine": 0.055}
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Triangles that face outwards and enclose a volume."""
+
+    points: Floats
+    triangles: Ints
+    notes: tuple[str, ...] = ()  # what was repaired or dropped
+
+    @cached_property
+    def volume(self) -> float:
+        return float(cone_volumes(self.points, self.triangles).sum())
+
+    @cached_property
+    def area(self) -> float:
+        return float(np.linalg.norm(facet_normals(self.points, self.triangles), axis=1).sum())
+
+    def placed(self, placement: Placement) -> "Surface":
+        """The surface scaled, turned and moved as a body's `placement` says."""
+        return replace(self, points=placement.apply(self.points))
+
+    def preset_edge(self, preset: Preset) -> float:
+        """The edge length that "draft", "normal" or "fine" stands for."""
+        if preset not in PRESET_EDGES:
+            raise TribothermError(f"There is no preset {preset!r}; choose from {', '.join(PRESET_EDGES)}.")
+        # TetWild fills the whole bounding box first, so a thin shell must not make the edge tiny.
+        filled = max(self.volume, 0.06 * np.ptp(self.points, axis=0).prod())
+        return float(PRESET_EDGES[preset] * filled ** (1 / 3))
+
+    def estimate_cells(self, edge: float) -> float:
+        """How many tetrahedra TetWild makes with this edge length, usually to within a factor of two."""
+        # The bulk, and the smaller cells that follow the surface's detail; fitted to seven models.
+        bulk = 10 * self.volume / edge / edge / edge
+        return bulk + 1.7 * min(len(self.triangles), triangle_budget(self, edge))
+
+
+def fineness(surface: Surface, edge: float) -> float:
+    """How many times finer than draft an edge length is, and at least 1."""
+    return float(np.clip(surface.preset_edge("draft") / edge, 1, 1e6))
+
+
+def triangle_budget(surface: Surface, edge: float) -> int:
+    """How many triangles TetWild is given. Its own simplification takes many minutes on a scan."""
+    return round(3000 * fineness(surface, edge) ** 1.4)
+
+
+def cone_volumes(points: Floats, triangles: Ints) -> Floats:
+    """The signed volume between each triangle and the centre. Over a closed surface they sum to its own."""
+    corners = points[triangles[:, 0]] - points.mean(axis=0)
+    return np.einsum("ij,ij->i", corners, facet_normals(points, triangles)) / 3

@@ -1,0 +1,136 @@
+"""TetWild, in a child process: it holds the GIL, cannot be interrupted, and may crash."""
+
+import contextlib
+import math
+import re
+import tempfile
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from .._child import isolated
+from .._errors import TribothermError
+from .._files import PathLike
+from .._scene.shapes import Preset
+from .mesh import Mesh, check_cell_count
+from .reading import read_geometry
+from .surface import Surface, fineness, triangle_budget
+
+Progress = Callable[[str], None]
+
+PASSES = 8
+STAGE_MARK = "stage: "
+# What TetWild's log says as a stage begins.
+STAGES = {
+    r"triangle insertion start": "Inserting the surface",
+    r"^initializing": "Removing small cells",
+    r"/ pass (\d+) /": f"Improving cells, pass {{}} of at most {PASSES}",
+    r"/ postprocessing /": "Removing the outside",
+}
+VOLUME_WARNING = 0.03
+
+
+def tetrahedralize(
+    path: PathLike,
+    *,
+    edge: float | None = None,
+    preset: Preset = "draft",
+    progress: Progress | None = None,
+    cancel: threading.Event | None = None,
+) -> Mesh:
+    """Fill the surface in a file with tetrahedra, in the file's own coordinates.
+
+    `edge` replaces `preset`. `progress` gets the name of each stage, from another thread.
+    """
+    if edge is not None and not 0 < edge < math.inf:
+        raise TribothermError(f"The edge length must be greater than 0, not {edge}.")
+
+    def report(line: str) -> None:
+        if progress and (stage := _stage(line)):
+            progress(stage)
+
+    report(f"{STAGE_MARK}Reading and repairing the surface")
+    with tempfile.TemporaryDirectory(prefix="tribotherm-") as scratch:
+        arguments = Path(path).absolute(), edge, preset, scratch
+        (mesh,) = isolated(_fill, *arguments, cancel=cancel, label="TetWild", on_output=report)
+    return mesh
+
+
+def _stage(line: str) -> str | None:
+    if line.startswith(STAGE_MARK):
+        return line.removeprefix(STAGE_MARK)
+    for pattern, stage in STAGES.items():
+        if found := re.search(pattern, line):
+            return stage.format(*(int(number) + 1 for number in found.groups()))
+    return None
+
+
+def _announce(stage: str) -> None:
+    print(f"\n{STAGE_MARK}{stage}", flush=True)
+
+
+def _fill(path: Path, edge: float | None, preset: Preset, scratch: str) -> Mesh:
+    import pytetwild
+
+    surface = read_geometry(path)
+    if isinstance(surface, Mesh):
+        raise TribothermError(f"{path} is a volume mesh already; a scene can use it as it is.")
+    edge = edge or surface.preset_edge(preset)
+    check_cell_count(surface.estimate_cells(edge), edge)
+    # TetWild crashes on tiny bodies and distorts those far from the origin.
+    low, high = surface.points.min(axis=0), surface.points.max(axis=0)
+    centre, diagonal = (low + high) / 2, float(np.linalg.norm(high - low))
+    unit = replace(surface, points=(surface.points - centre) / diagonal)
+    _announce("Simplifying the surface")
+    simple = _simplified(unit, triangle_budget(surface, edge))
+    _announce("Building the background grid")
+    with contextlib.chdir(scratch):  # it leaves a file in the working directory
+        points, cells = pytetwild.tetrahedralize(
+            simple.points,
+            simple.triangles.astype(np.int32),
+            edge_length_abs=min(edge / diagonal, 0.5),
+            epsilon=min(2e-3 / fineness(surface, edge) ** 0.8, 0.04 * unit.volume / unit.area),
+            simplify=False,
+            num_opt_iter=PASSES,
+            vtk_ordering=True,
+            quiet=False,
+            loglevel=2,
+        )
+    _announce("Checking the mesh")
+    if not len(cells):
+        raise TribothermError(f"TetWild found no inside in {path}: the surface is too open or too thin.")
+    mesh = Mesh.from_cells(points * diagonal + centre, cells, simple.notes)
+    return replace(mesh, notes=mesh.notes + _losses(surface, mesh, edge), surface_volume=surface.volume)
+
+
+def _simplified(surface: Surface, budget: int) -> Surface:
+    """The surface with about `budget` triangles, or more if so few would change its shape."""
+    import fast_simplification
+
+    while budget < len(surface.triangles):
+        points, triangles = fast_simplification.simplify(surface.points, surface.triangles, target_count=budget)
+        note = f"Simplified the surface from {len(surface.triangles):,} to {len(triangles):,} triangles."
+        simple = Surface(points, triangles, (*surface.notes, note))
+        if abs(simple.volume / surface.volume - 1) < 0.01 and abs(simple.area / surface.area - 1) < 0.03:
+            return simple
+        budget *= 2
+    return surface
+
+
+def _losses(surface: Surface, mesh: Mesh, edge: float) -> tuple[str, ...]:
+    from scipy.spatial import KDTree
+
+    notes = []
+    distances = KDTree(mesh.points).query(surface.points)[0]
+    if (lost := distances > 2 * edge).any():
+        place = ", ".join(f"{value:.3g}" for value in surface.points[distances.argmax()])
+        notes.append(f"Lost a thin or small feature near ({place}) in the file, with {lost.sum():,} vertices.")
+    if abs(change := mesh.volumes.sum() / surface.volume - 1) > VOLUME_WARNING:
+        notes.append(
+            f"The volume differs from the surface's by {change:+.1%}. "
+            "Overlapping parts count twice in the surface; otherwise use a shorter edge."
+        )
+    return tuple(notes)

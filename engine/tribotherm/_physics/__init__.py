@@ -1,0 +1,1 @@
+"""The discrete problem: matrices, loads and contact."""

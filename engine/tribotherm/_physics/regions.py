@@ -1,0 +1,34 @@
+"""Parts of the boundary."""
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .._errors import SceneError
+from .._mesh.mesh import Mesh, facet_normals, nodal_shares
+from .._scene.body import Region
+
+# Of the body's size; loose enough for meshes that were stored in single precision.
+ROUNDING = 1e-6
+
+
+def facets_in(mesh: Mesh, region: Region | None, key: str) -> Ints:
+    if region is None:
+        return mesh.boundary
+    low, high = np.array(region.box)
+    slack = ROUNDING * np.ptp(mesh.points, axis=0).max()
+    inside = ((mesh.points >= low - slack) & (mesh.points <= high + slack)).all(axis=1)
+    facets = mesh.boundary[inside[mesh.boundary].all(axis=1)]
+    if not len(facets):
+        span = " to ".join(str(np.round(end, 6).tolist()) for end in (mesh.points.min(0), mesh.points.max(0)))
+        raise SceneError(f"{key} holds no whole facet of the boundary. The body spans {span}.")
+    return facets
+
+
+def facet_sizes(mesh: Mesh, facets: Ints) -> Floats:
+    return np.linalg.norm(facet_normals(mesh.points, facets), axis=1)
+
+
+def lumped(mesh: Mesh, facets: Ints) -> tuple[Ints, Floats]:
+    """The nodes of the facets, and each one's share of their size."""
+    nodes = np.unique(facets)
+    return nodes, nodal_shares(facets, facet_sizes(mesh, facets), len(mesh.points))[nodes]

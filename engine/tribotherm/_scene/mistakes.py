@@ -1,0 +1,61 @@
+"""Validation errors in the words of the scene file."""
+
+import difflib
+from collections.abc import Sequence
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+MOST_SHOWN = 5
+
+
+def key_name(location: Sequence[str | int]) -> str:
+    """`body.traction[1].value`, counting from 0. There is one body, so its index is left out."""
+    name = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location)
+    return name.removeprefix(".").replace("body[0]", "body")
+
+
+def describe(error: ValidationError, model: type[BaseModel]) -> str:
+    # A misspelt key is also a missing one; the misspelling is the more useful of the two.
+    details = sorted(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
+    lines = [_line(detail, model) for detail in details[:MOST_SHOWN]]
+    if len(details) > MOST_SHOWN:
+        lines.append(f"and {len(details) - MOST_SHOWN} more")
+    return "\n".join(lines)
+
+
+def _line(detail: ErrorDetails, model: type[BaseModel]) -> str:
+    # Members of a union are tagged "<name>"; they are no keys of the file.
+    location = [part for part in detail["loc"] if not str(part).startswith("<")]
+    match detail["type"]:
+        case "extra_forbidden":
+            nearest = difflib.get_close_matches(str(location[-1]), _keys_at(location[:-1], model), n=1)
+            cause = "unknown key" + (f"; did you mean {nearest[0]!r}?" if nearest else "")
+        case "missing":
+            cause = "is missing"
+        case "tuple_type" if isinstance(detail["input"], dict):
+            cause = f"must be a list; write its header in double brackets, [[{key_name(location)}]]"
+        case "model_type" | "model_attributes_type":
+            cause = f"must be a table, not {detail['input']!r}"
+        case _ if detail["msg"].startswith("Input should"):
+            wanted = detail["msg"].replace("Input should", "must").replace("valid ", "").replace("tuple", "list")
+            cause = f"{wanted}, not {detail['input']!r}"
+        case _:
+            cause = detail["msg"].removeprefix("Value error, ")
+    return f"{key_name(location)}: {cause}" if location else cause
+
+
+def _keys_at(location: Sequence[str | int], model: type[BaseModel]) -> list[str]:
+    models = [model]
+    for key in location:
+        if isinstance(key, str):
+            fields = [each.model_fields[key] for each in models if key in each.model_fields]
+            models = [found for field in fields for found in _models_in(field.annotation)]
+    return [key for each in models for key in each.model_fields]
+
+
+def _models_in(annotation: Any) -> list[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [model for argument in get_args(annotation) for model in _models_in(argument)]

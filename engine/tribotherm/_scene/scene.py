@@ -1,0 +1,157 @@
+"""The whole scene, and the checks that span its parts."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import PrivateAttr, ValidationError, field_validator, model_validator
+
+from .._errors import SceneError
+from .body import Body
+from .fields import Components, Number, Part, about
+from .foundation import Foundation
+from .mistakes import describe, key_name
+from .shapes import MeshFile, Rectangle
+
+FORMAT = 1
+MAX_STEPS = 10_000_000
+
+Location = tuple[str | int, ...]
+
+
+class Time(Part, title="Time"):
+    step: Number = about("Time step", "k: smaller steps are more accurate and damp less.", start=0.01, gt=0)
+    end: Number = about("End time", "The run goes from 0 to the first step at or after this.", start=1, gt=0)
+    store_every: int = about("Store every", "Keep one step in this many. The last is always kept.", 1, ge=1)
+
+    @model_validator(mode="after")
+    def _countable(self) -> Self:
+        if self.end / self.step > MAX_STEPS:
+            raise ValueError(f"end / step is {self.end / self.step:.3g} steps; the limit is {MAX_STEPS:,}")
+        return self
+
+    @property
+    def steps(self) -> int:
+        """The number of steps in a run."""
+        return max(1, math.ceil(self.end / self.step - 1e-7))
+
+    def stores(self, step: int) -> bool:
+        """Whether the state after this step is kept as a frame."""
+        return step % self.store_every == 0 or step == self.steps
+
+
+class Solver(Part, title="Solver"):
+    tolerance: Number = about(
+        "Tolerance", "The force imbalance that a step may keep, relative to its forces.", 1e-5, gt=0, le=1e-2
+    )
+    max_iterations: int = about("Iteration limit", "The run stops if a step needs more than this.", 100, ge=1)
+
+
+@dataclass
+class _Origin:
+    # Two scenes with the same content are equal wherever they were read from.
+    folder: Path | None = field(default=None, compare=False)
+
+
+class Scene(Part):
+    """Everything that defines a simulation. Immutable; attributes are the keys of the scene file."""
+
+    format: Literal[1] = about("Format", "The version of the scene format.")
+    time: Time = about("Time", "The steps of the run.")
+    solver: Solver = about("Solver", "How exactly each step is solved.", Solver())
+    body: tuple[Body, ...] = about("Bodies", "What deforms and warms.")
+    foundation: tuple[Foundation, ...] = about("Foundations", "What the body meets.", ())
+
+    _origin: _Origin = PrivateAttr(default_factory=_Origin)
+
+    @classmethod
+    def from_dict(cls, content: dict[str, Any], folder: Path | None = None) -> "Scene":
+        """Validate the tables of a scene file. Paths count from `folder`, or the working directory."""
+        version = content.get("format")
+        if isinstance(version, int) and version > FORMAT:
+            raise SceneError(f"The scene has format {version}; this Tribotherm reads up to {FORMAT}. Update it.")
+        try:
+            scene = cls.model_validate(content, context={"folder": folder or Path()})
+        except ValidationError as error:
+            raise SceneError(describe(error, cls)) from None
+        scene._origin.folder = folder
+        return scene
+
+    def to_dict(self) -> dict[str, Any]:
+        """The tables of the scene file, as plain dictionaries and lists."""
+        return _plain(self)
+
+    def changed(self, changes: dict[str, Any]) -> "Scene":
+        """A copy with new values, such as `{"foundation.0.friction.bound": 1}`. `None` removes a key."""
+        content = self.to_dict()
+        for key, value in changes.items():
+            *parents, last = (int(part) if part.isdigit() else part for part in key.split("."))
+            table: Any = content
+            try:
+                for parent in parents:
+                    table = table[parent]
+                if value is not None:
+                    table[last] = value
+                elif isinstance(last, int) or last in table:
+                    del table[last]
+            except (LookupError, TypeError):
+                raise SceneError(f"The scene has no {key}.") from None
+        return Scene.from_dict(content, self._origin.folder)
+
+    @property
+    def dimension(self) -> int:
+        """2 for plane strain, otherwise 3."""
+        return next((count for _, count in self._dimensions()), 3)
+
+    def _dimensions(self) -> Iterator[tuple[str, int]]:
+        source = self.body[0].mesh
+        if not isinstance(source, MeshFile):
+            yield f"the {source.shape}", 2 if isinstance(source, Rectangle) else 3
+        for location, vector in _vectors(self, ()):
+            yield key_name(location), len(vector)
+
+    @field_validator("body")
+    @classmethod
+    def _one_body(cls, bodies: tuple[Body, ...]) -> tuple[Body, ...]:
+        if len(bodies) != 1:
+            raise ValueError(f"the scene has {len(bodies)} bodies, but Tribotherm simulates exactly one body")
+        return bodies
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        dimensions = list(self._dimensions())
+        for name, count in dimensions[1:]:
+            if count != dimensions[0][1]:
+                raise ValueError(f"{name} has {count} components, but {dimensions[0][0]} is {dimensions[0][1]}D")
+        body, dimension = self.body[0], self.dimension
+        if dimension == 2 and (body.placement.up != "z" or any(body.placement.rotation[:2])):
+            raise ValueError("body.placement: a 2D body has no up axis to choose, and turns about z only")
+        for first, second in (("lame_mu", "lame_lambda"), ("viscous_mu", "viscous_lambda")):
+            if getattr(body.material, second) < -2 * getattr(body.material, first) / dimension:
+                raise ValueError(
+                    f"body.material.{second} must be at least -2/{dimension} of {first}, or the body collapses"
+                )
+        return self
+
+
+def folder_of(scene: Scene) -> Path | None:
+    """The folder of the scene's file, if it has one."""
+    return scene._origin.folder
+
+
+def _vectors(value: Any, location: Location) -> Iterator[tuple[Location, Components]]:
+    if isinstance(value, Components):
+        yield location, value
+    elif isinstance(value, Part | tuple):
+        for key, entry in value if isinstance(value, Part) else enumerate(value):
+            yield from _vectors(entry, (*location, key))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Part):
+        return {key: _plain(entry) for key, entry in value if entry is not None}
+    if isinstance(value, tuple):
+        return [_plain(entry) for entry in value]
+    return str(value) if isinstance(value, Path) else value

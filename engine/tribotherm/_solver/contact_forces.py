@@ -1,0 +1,134 @@
+"""The contact forces of one step, given how the contact nodes respond to forces.
+
+Most steps are settled by a few rounds of the accelerated proximal map. Stiff bodies, hard foundations
+and much sticking need Newton's method on an augmented Lagrangian, which costs more but cannot diverge.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Floats
+from .._linalg.anderson import Anderson
+from .._physics.contact import Pairs
+
+PROXIMAL_ROUNDS = 40
+NEWTON_ROUNDS = 200
+LINEAR_ROUNDS = 400
+# After the proximal map fails, this many solves go straight to Newton's method.
+NEWTON_SPELL = 40
+
+
+@dataclass(frozen=True)
+class ContactProblem:
+    pairs: Pairs
+    respond: Callable[[Floats], Floats]  # the change of velocity for a change of forces
+    give: Floats  # roughly each node's response to its own force
+    velocity: Floats
+    forces: Floats  # those that `velocity` already includes
+    target: float
+
+    def imbalance(self, velocity: Floats, forces: Floats) -> Floats:
+        return self.pairs.react(velocity, forces, self.give).forces - forces
+
+
+class ContactSolver:
+    def __init__(self) -> None:
+        self._newton_spell = 0
+
+    def solve(self, problem: ContactProblem) -> Floats:
+        """The best forces found. The caller checks them."""
+        if self._newton_spell == 0:
+            if (forces := _by_proximal_map(problem)) is not None:
+                return forces
+            self._newton_spell = NEWTON_SPELL
+        self._newton_spell -= 1
+        return _by_newton(problem)
+
+
+def _by_proximal_map(problem: ContactProblem) -> Floats | None:
+    forces, velocity, mixer = problem.forces, problem.velocity, Anderson(20)
+    for _ in range(PROXIMAL_ROUNDS):
+        imbalance = problem.imbalance(velocity, forces)
+        size = np.linalg.norm(imbalance)
+        if size <= problem.target:
+            return forces
+        if not size < 1e15 * problem.target:
+            break
+        forces = mixer.next(forces + imbalance, imbalance)
+        velocity = problem.velocity + problem.respond(forces - problem.forces)
+    return None
+
+
+def _by_newton(problem: ContactProblem) -> Floats:
+    """Minimise the step's energy with a stiff spring between each node and its laws.
+
+    The spring is anchored at the last forces found, so its stretch vanishes as they settle:
+    sticking is exact, not smoothed.
+    """
+    pairs, forces, velocity = problem.pairs, problem.forces, problem.velocity
+    anchor, give = forces, 0.1 * problem.give
+    for _ in range(NEWTON_ROUNDS):
+        if not np.linalg.norm(problem.imbalance(velocity, forces)) > problem.target:
+            break
+        reaction = pairs.react(velocity, anchor, give)
+        if np.linalg.norm(reaction.forces - forces) <= 0.2 * np.linalg.norm(reaction.forces - anchor):
+            anchor, give = reaction.forces, np.maximum(0.3 * give, 1e-3 * problem.give)
+            reaction = pairs.react(velocity, anchor, give)
+        push, move = _newton_direction(problem, pairs.root_stiffness(reaction, give), reaction.forces - forces)
+        length = _line_search(pairs, velocity, forces, push, move, anchor, give)
+        forces, velocity = forces + length * push, velocity + length * move
+    return forces
+
+
+def _newton_direction(problem: ContactProblem, root: Floats, imbalance: Floats) -> tuple[Floats, Floats]:
+    """Solve (I + S S G) push = imbalance, where S is `root` and G the response. Returns push and G push.
+
+    Conjugate gradients work on I + S G S, whose condition does not grow with the stiffness S².
+    """
+
+    def times(blocks: Floats, vectors: Floats) -> Floats:
+        return np.einsum("nij,nj->ni", blocks, vectors)
+
+    preconditioner = np.linalg.inv(np.eye(root.shape[1]) + problem.give[:, None, None] * (root @ root))
+    push, move = imbalance, problem.respond(imbalance)
+    residual, search, previous = times(root, move), np.zeros_like(move), 1.0
+    for _ in range(LINEAR_ROUNDS):
+        # The first bound makes the direction one of descent; the second makes it worth taking.
+        descends = np.vdot(residual, residual) <= 0.01 * np.vdot(imbalance, move)
+        if descends and np.linalg.norm(times(root, residual)) <= 0.05 * np.linalg.norm(imbalance):
+            break
+        guess = times(preconditioner, residual)
+        current = float(np.vdot(residual, guess))
+        if not current > 0:
+            break
+        search, previous = guess + current / previous * search, current
+        load = times(root, search)
+        response = problem.respond(load)
+        image = search + times(root, response)
+        length = current / np.vdot(search, image)
+        push, move, residual = push - length * load, move - length * response, residual - length * image
+    return push, move
+
+
+def _line_search(
+    pairs: Pairs, velocity: Floats, forces: Floats, push: Floats, move: Floats, anchor: Floats, give: Floats
+) -> float:
+    """A step length near the energy's minimum. The slope needs no solve, as the response is linear."""
+
+    def slope(length: float) -> float:
+        answer = pairs.react(velocity + length * move, anchor, give).forces
+        return float(np.vdot(forces + length * push - answer, move))
+
+    start = slope(0.0)
+    if not start < 0 or slope(1.0) <= -0.05 * start:
+        return 1.0
+    low, high = 0.0, 1.0
+    for _ in range(50):
+        middle = (low + high) / 2
+        value = slope(middle)
+        if abs(value) <= -0.05 * start:
+            break
+        low, high = (middle, high) if value < 0 else (low, middle)
+    return middle
