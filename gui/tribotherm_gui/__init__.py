@@ -1,0 +1,1 @@
+"""The Tribotherm window. Start it with `tribotherm-gui`; it has no Python interface."""

@@ -1,0 +1,46 @@
+"""The `tribotherm-gui` command."""
+
+import argparse
+import gc
+import os
+import signal
+import sys
+from pathlib import Path
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="tribotherm-gui", description="Open the Tribotherm window.")
+    parser.add_argument("file", nargs="?", type=Path, help="a scene, result or mesh to open")
+    file = parser.parse_args().file
+    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        print("error: There is no display to open a window on. `tribotherm run` needs none.", file=sys.stderr)
+        return 1
+
+    from PySide6.QtCore import QTimer
+    from PySide6.QtWidgets import QApplication
+
+    from ._style import apply_style
+    from ._window import MainWindow
+
+    application = QApplication(sys.argv[:1])
+    apply_style(application)
+    window = MainWindow()
+    sys.excepthook = lambda _, error, __: window.workbench.journal.fail(error)
+    window.show()
+    window.activateWindow()
+    if file:
+        window.files.open_path(file)
+    # Python sees signals only while it runs, so a timer wakes it.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: application.exit(130))
+    waker = QTimer(interval=250)
+    waker.timeout.connect(lambda: None)
+    waker.start()
+    gc.freeze()  # otherwise each full collection walks all the libraries, and the window stutters
+    status = application.exec()
+    window.shut_down()
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,89 @@
+"""Where the window reports: the error banner, the log, and the progress in the status bar."""
+
+import time
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPlainTextEdit, QProgressBar, QStatusBar, QToolButton
+
+from ._forms.widgets import button
+from ._models.journal import Journal, clock
+from ._models.task import Task
+from ._models.workbench import Workbench
+from ._style import ALARM, configured, icon, label
+
+
+class Banner(QFrame):
+    """An error stays in sight until it is dismissed or new work starts, and blocks nothing."""
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__()
+        configured(self, objectName="banner", visible=False)
+        self.message, sign = label(role="error"), label()
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        sign.setPixmap(icon("alert-circle", ALARM).pixmap(20))
+        dismiss = configured(
+            QToolButton(), autoRaise=True, icon=icon("close"), toolTip="Dismiss", accessibleName="Dismiss"
+        )
+        dismiss.clicked.connect(self.hide)
+        layout = QHBoxLayout(self)
+        for widget, stretch in ((sign, 0), (self.message, 1), (dismiss, 0)):
+            layout.addWidget(widget, stretch)
+        workbench.journal.failed.connect(self.message.setText)
+        workbench.journal.failed.connect(self.show)
+        for task in workbench.tasks:
+            if task is not workbench.geometry.loading:
+                task.started.connect(self.hide)
+        workbench.document.replaced.connect(self.hide)
+
+
+class Log(QPlainTextEdit):
+    def __init__(self, journal: Journal) -> None:
+        super().__init__(readOnly=True, maximumBlockCount=5000)
+        self.setAccessibleName("Log")
+        self.setMinimumHeight(40)
+        journal.noted.connect(self._append)
+
+    def _append(self, message: str) -> None:
+        self.appendPlainText(f"{time.strftime('%H:%M:%S')}  {message}")
+
+
+class Status(QStatusBar):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self._workbench = workbench
+        self.text = label(wrap=False)
+        self.bar = configured(QProgressBar(), textVisible=False, maximumWidth=220, maximumHeight=12)
+        self._cancel = button("Cancel", "Stop this work", lambda: task.cancel() if (task := self._task()) else None)
+        self.addWidget(self.text, 1)
+        self.addPermanentWidget(self.bar)
+        self.addPermanentWidget(self._cancel)
+        self.setFixedHeight(self.sizeHint().height())
+        self._clock = QTimer(self, interval=500)
+        self._clock.timeout.connect(workbench.changed)
+        workbench.changed.connect(self._refresh)
+        self._refresh()
+
+    def _task(self) -> Task | None:
+        # Placing a small body takes an instant, and should not make the bar blink.
+        loading = self._workbench.geometry.loading
+        return next(
+            (task for task in self._workbench.tasks if task.busy and (task is not loading or task.elapsed > 0.3)), None
+        )
+
+    def _refresh(self) -> None:
+        task, runner = self._task(), self._workbench.runner
+        if not any(each.busy for each in self._workbench.tasks):
+            self._clock.stop()
+        elif not self._clock.isActive():
+            self._clock.start()
+        self.bar.setVisible(task is not None)
+        self._cancel.setVisible(task is not None and task is not runner.task)
+        if task is None:
+            self.text.setText(
+                " Drag to turn the view, Shift+drag to move it, scroll to zoom. Drop a file here to open it."
+            )
+            return
+        self.bar.setRange(0, 0 if task.fraction is None else 1000)
+        self.bar.setValue(round(1000 * (task.fraction or 0)))
+        stage = task.stage if task.fraction is not None else f"{task.stage}… {clock(task.elapsed)}"
+        self.text.setText(f" {'Paused. ' * (task is runner.task and runner.paused)}{stage}")

@@ -1,0 +1,129 @@
+"""The File menu's commands, with their dialogs."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from tribotherm import MESH_SUFFIXES, TribothermError
+
+from ._models.workbench import Workbench
+
+SCENE_SUFFIX, RESULT_SUFFIXES = ".toml", (".h5", ".hdf5")
+OPENABLE = (SCENE_SUFFIX, *RESULT_SUFFIXES, *MESH_SUFFIXES)
+# A result that took less than this is quicker to run again than to be asked about.
+WORTH_KEEPING_SECONDS = 60
+
+Button = QMessageBox.StandardButton
+
+
+def _filter(title: str, suffixes: tuple[str, ...]) -> str:
+    return f"{title} ({' '.join(f'*{suffix}' for suffix in suffixes)})"
+
+
+class FileCommands:
+    def __init__(self, window: QWidget, workbench: Workbench) -> None:
+        self._window, self._workbench = window, workbench
+        self._read_folder = self._write_folder = Path.cwd()
+
+    def open(self) -> None:
+        if path := self._ask_to_read("Open", _filter("Scenes, results and meshes", OPENABLE)):
+            self.open_path(path)
+
+    def import_mesh(self) -> None:
+        if path := self._ask_to_read("Import a mesh", _filter("Meshes", MESH_SUFFIXES)):
+            self.open_path(path)
+
+    def open_path(self, path: Path) -> None:
+        suffix, path = path.suffix.lower(), path.absolute()
+        with self._reported():
+            if suffix not in OPENABLE:
+                raise TribothermError(f"Cannot open {path}: Tribotherm opens {', '.join(OPENABLE)} files.")
+            if suffix in MESH_SUFFIXES:
+                self._workbench.geometry.exchange({"file": str(path)})
+            elif self.may_discard():
+                (self._workbench.open_scene if suffix == SCENE_SUFFIX else self._workbench.open_result)(path)
+
+    def save(self) -> bool:
+        path = self._workbench.document.path
+        return self._save_to(path) if path else self.save_as()
+
+    def save_as(self) -> bool:
+        path = self._ask_to_write("Save the scene", "Scene", SCENE_SUFFIX)
+        return path is not None and self._save_to(path)
+
+    def save_result(self) -> None:
+        if path := self._ask_to_write("Save the result", "Result", RESULT_SUFFIXES[0]):
+            with self._reported():
+                self._workbench.save_result(path)
+
+    def export(self, suffix: str, title: str) -> None:
+        if path := self._ask_to_write("Export", title.replace("(", "- ").replace(")", ""), suffix):
+            with self._reported():
+                self._workbench.export(path)
+
+    def may_discard(self) -> bool:
+        """Ask before edits or a long run's result are lost."""
+        document, recording = self._workbench.document, self._workbench.runner.recording
+        if document.modified:
+            answer = self._ask(f"Save the changes to “{document.name}”?")
+            if answer == Button.Cancel or (answer == Button.Save and not self.save()):
+                return False
+        if recording and recording.unsaved_seconds > WORTH_KEEPING_SECONDS:
+            answer = self._ask("The result of the last run has not been saved. Save it first?")
+            if answer == Button.Save:
+                self.save_result()
+            return answer == Button.Discard
+        return True
+
+    def _save_to(self, path: Path) -> bool:
+        with self._reported():
+            self._workbench.document.save(path)
+            self._workbench.journal.note(f"Saved the scene as {path}.")
+            return True
+        return False
+
+    @contextmanager
+    def _reported(self) -> Iterator[None]:
+        try:
+            yield
+        except TribothermError as error:
+            self._workbench.journal.fail(error)
+
+    def _ask(self, question: str) -> int:
+        buttons = Button.Save | Button.Discard | Button.Cancel
+        box = QMessageBox(QMessageBox.Icon.Question, "Tribotherm", question, buttons, self._window)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.button(Button.Discard).setText("Don't save")
+        answer = box.exec()
+        box.deleteLater()
+        return answer
+
+    def _ask_to_read(self, title: str, patterns: str) -> Path | None:
+        dialog = QFileDialog(self._window, title, str(self._read_folder), patterns)
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+        dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
+        if path := _chosen(dialog):
+            self._read_folder = path.parent
+        return path
+
+    def _ask_to_write(self, title: str, kind: str, suffix: str) -> Path | None:
+        document = self._workbench.document
+        folder = document.path.parent if document.path else self._write_folder
+        dialog = QFileDialog(self._window, title, str(folder), _filter(kind, (suffix,)))
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(suffix[1:])
+        name = document.name if document.path else document.scene.body[0].name
+        dialog.selectFile(re.sub(r"[^\w-]+", "-", name).strip("-") + suffix)
+        if path := _chosen(dialog):
+            self._write_folder = path.parent
+        return path
+
+
+def _chosen(dialog: QFileDialog) -> Path | None:
+    path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    dialog.deleteLater()
+    return path

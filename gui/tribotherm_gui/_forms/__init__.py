@@ -1,0 +1,1 @@
+"""Forms built from the scene's own field descriptions."""

@@ -1,0 +1,81 @@
+"""A field for a number of any size, or a formula, that can also be stepped with the mouse."""
+
+import math
+import re
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QAbstractSpinBox, QSizePolicy
+
+NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
+
+
+def shown(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:.12g}"
+
+
+def understood(text: str) -> float | str:
+    """A number, with a decimal point or comma; anything else is left for the scene to judge as a formula."""
+    text = text.strip().replace("−", "-")
+    return float(text.replace(",", ".")) if NUMBER.fullmatch(text) else text
+
+
+def stepped(value: float, direction: int, signed: bool) -> float:
+    """The next number with two significant digits that a person would pick: 8, 9, 10, 12, 14, … 30, 35."""
+    if value == 0:
+        return 0.1 * direction
+    outwards = (value > 0) == (direction > 0)
+    size = abs(value) * (1 + 1e-9 if outwards else 1 - 1e-9)
+    power = 10.0 ** math.floor(math.log10(size))
+    unit = power * (0.2 if size < 2 * power else 0.5 if size < 5 * power else 1)
+    if signed and 0.001 < size < 1:  # even steps, so that zero can be reached and crossed
+        unit = 0.1 if size > 0.1 else 0.01
+    return float(f"{math.copysign(unit * (math.floor(size / unit) + outwards), value) + 0.0:.12g}")
+
+
+class NumberField(QAbstractSpinBox):
+    edited = Signal(object)
+
+    def __init__(self, *, step: float | None = None, signed: bool = True) -> None:
+        super().__init__()
+        self._step, self._signed, self._accepted = step, signed, ""
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.editingFinished.connect(self._commit)
+
+    def set_value(self, value: float | str) -> None:
+        # Typing in progress survives a refresh that brings nothing new.
+        if shown(value) != self._accepted:
+            self._accepted = shown(value)
+            self.lineEdit().setText(self._accepted)
+            self.lineEdit().setCursorPosition(0)
+
+    def stepBy(self, steps: int) -> None:
+        value = understood(self.text())
+        if isinstance(value, float) and math.isfinite(value):
+            for _ in range(abs(steps)):
+                direction = 1 if steps > 0 else -1
+                value = value + direction * self._step if self._step else stepped(value, direction, self._signed)
+            self.lineEdit().setText(shown(value))
+            self._commit()
+
+    def stepEnabled(self) -> QAbstractSpinBox.StepEnabledFlag:
+        flags = QAbstractSpinBox.StepEnabledFlag
+        return flags.StepUpEnabled | flags.StepDownEnabled
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        # Scrolling the panel must not change the values that pass under the pointer.
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(52, super().minimumSizeHint().height())
+
+    def sizeHint(self) -> QSize:
+        return self.minimumSizeHint()
+
+    def _commit(self) -> None:
+        if self.text() != self._accepted or self.property("wrong"):
+            self.edited.emit(understood(self.text()))

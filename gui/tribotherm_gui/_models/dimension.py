@@ -1,0 +1,36 @@
+"""Carrying a scene over to another body, which may have another dimension."""
+
+from typing import Any
+
+from tribotherm import Scene
+
+from .schema import Description, describe, in_dimension, root
+
+
+def converted(scene: Scene, source: dict[str, Any], dimension: int) -> dict[str, Any]:
+    """The changes that give the scene this mesh, not yet placed."""
+    content = scene.to_dict()
+    if dimension != scene.dimension:
+        body = content["body"][0]
+        # Regions were drawn around the old body, and so were the conditions listed on them.
+        for key in ("contact_region", *(key for key, value in body.items() if _lists_tables(value))):
+            body.pop(key, None)
+        content = _in_dimension(describe(root()), content, dimension)
+    content["body"][0].update(mesh=source, placement={})
+    return {"body": content["body"], "foundation": content["foundation"]}
+
+
+def _lists_tables(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(entry, dict) for entry in value)
+
+
+def _in_dimension(field: Description, value: Any, dimension: int) -> Any:
+    match field.kind:
+        case "vector":
+            return in_dimension(value, dimension)
+        case "list":
+            return [_in_dimension(describe(field.node["items"]), entry, dimension) for entry in value]
+        case "table":
+            fields = field.table_for(value)["properties"]
+            return {key: _in_dimension(describe(fields[key]), entry, dimension) for key, entry in value.items()}
+    return value

@@ -1,0 +1,191 @@
+"""The body as the scene now describes it: read, placed and, on request, tetrahedralized."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+import tribotherm
+from tribotherm import Mesh, Scene, Surface, TribothermError
+
+from . import seating
+from .dimension import converted
+from .document import Document
+from .journal import Journal, clock
+from .skin import Array, Skin
+from .task import Task
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """`surface` is there if the body comes from one, and `mesh` once it has cells. Both are placed."""
+
+    raw: Array | None  # the points before placement, unless their file is gone
+    surface: Surface | None
+    mesh: Mesh | None
+    report: dict[str, Any] | None
+    skin: Skin
+
+    @property
+    def points(self) -> Array:
+        shown = self.surface or self.mesh
+        assert shown
+        return shown.points
+
+
+class Geometry(QObject):
+    changed = Signal()
+    exchanged = Signal()  # for another body, or one of another size, which the camera should find
+
+    def __init__(self, document: Document, journal: Journal) -> None:
+        super().__init__()
+        self._document, self._journal = document, journal
+        self.loading, self.importing, self.meshing = Task(journal), Task(journal), Task(journal)
+        self.shape: Shape | None = None
+        self._loaded: object = None  # what `shape` was made from
+        self._file: tuple[object, Surface | Mesh] | None = None
+        self._waiting: Callable[[Mesh], None] | None = None
+        self._made: tuple[object, Mesh] | None = None
+        self._reframe = False
+        document.replaced.connect(self._forget)
+        document.changed.connect(self._catch_up)
+        self._catch_up()
+
+    @property
+    def current(self) -> bool:
+        return self._loaded == _recipe(self._document.scene)
+
+    def exchange(self, source: dict[str, Any]) -> None:
+        """Make `source`, a scene's `mesh` table, the body. If it cannot be read, the scene stays as it is."""
+        if self.importing.busy:
+            return
+        file = Path(source["file"]) if "file" in source else None
+
+        def read() -> Surface | Mesh:
+            if file:
+                return self._read(file, self.importing)
+            scene = self._document.scene
+            return tribotherm.build_mesh(scene.changed(converted(scene, source, len(source.get("size", "xyz")))))
+
+        def adopt(content: Surface | Mesh) -> None:
+            scene, dimension = self._document.scene, content.points.shape[1]
+            changes = converted(scene, source, dimension)
+            changes["body.0.name"] = file.stem if file else source["shape"]
+            changes |= seating.seated(scene.changed(changes), content.points)
+            self._reframe = True
+            self._document.edit(changes)
+            if file:
+                self._journal.note(" ".join([f"Imported {file.name}.", *content.notes]))
+            if dimension != scene.dimension:
+                self._journal.note(f"The scene is now {dimension}D, without its regions. Undo brings them back.")
+
+        self.importing.start(f"Reading {file.name}" if file else "Making the shape", read, adopt)
+
+    def place(self, changes: dict[str, Any]) -> None:
+        """Turn or scale the body where it stands."""
+        if self.shape and self.shape.raw is not None:
+            changes = seating.kept_in_place(self._document.scene, self.shape.raw, changes)
+        self._document.edit(changes)
+
+    def seat(self) -> None:
+        if self.shape and self.shape.raw is not None:
+            self._reframe = True
+            self._document.edit(seating.seated(self._document.scene, self.shape.raw))
+
+    def with_mesh(self, then: Callable[[Mesh], None] | None = None) -> None:
+        """Tetrahedralize if that is still to do, and pass the mesh on."""
+        self._waiting = then or (lambda _: None)
+        if self.shape is None:
+            self._loaded = None  # the file may be back
+        self._catch_up()
+
+    def use(self, scene: Scene, mesh: Mesh) -> None:
+        """Take a result's mesh for its scene's body, whose file may be gone."""
+        self._made = _recipe(scene), mesh
+
+    def shut_down(self) -> None:
+        self._document.changed.disconnect(self._catch_up)
+        for task in (self.loading, self.importing, self.meshing):
+            task.shut_down()
+
+    def _forget(self) -> None:
+        self._loaded, self._waiting, self._reframe = None, None, True
+        self.meshing.cancel()
+
+    def _catch_up(self) -> None:
+        scene = self._document.scene
+        if self.loading.busy:
+            return
+        if not self.current:
+            self.loading.start(
+                "Reading the body",
+                lambda: self._shape_of(scene),
+                lambda shape: self._show(scene, shape),
+                lambda _: self._show(scene, None),
+            )
+        elif self._waiting and self.shape and self.shape.mesh:
+            then, self._waiting = self._waiting, None
+            then(self.shape.mesh)
+        elif self._waiting and self.shape and not self.meshing.busy:
+            self.meshing.start(
+                "Starting TetWild",
+                lambda: tribotherm.build_mesh(scene, progress=self.meshing.report, cancel=self.meshing.cancelled),
+                lambda mesh: self._meshed(scene, mesh),
+                self._not_meshed,
+            )
+
+    def _show(self, scene: Scene, shape: Shape | None) -> None:
+        self.shape, self._loaded = shape, _recipe(scene)
+        if self.current:
+            if shape is None:
+                self._waiting = None
+            self.changed.emit()
+            if self._reframe:
+                self._reframe = False
+                self.exchanged.emit()
+        self._catch_up()
+
+    def _meshed(self, scene: Scene, mesh: Mesh) -> None:
+        counts = f"{len(mesh.cells):,} tetrahedra and {len(mesh.points):,} nodes"
+        self._journal.note(" ".join([f"Made {counts} in {clock(self.meshing.elapsed)}.", *mesh.notes]))
+        self._made, self._loaded = (_recipe(scene), mesh), None
+        if _recipe(scene) != _recipe(self._document.scene):
+            self._waiting = None  # what was asked for is no longer what the scene says
+        self._catch_up()
+
+    def _not_meshed(self, error: Exception) -> None:
+        self._waiting = None
+        if isinstance(error, tribotherm.CancelledError):
+            self._journal.note("Meshing was cancelled.")
+
+    def _read(self, file: Path, task: Task) -> Surface | Mesh:
+        stamp = (file.resolve(), file.stat().st_mtime_ns) if file.is_file() else None
+        known = self._file
+        if not known or known[0] != stamp:
+            (content,) = tribotherm.isolated(tribotherm.read_geometry, file, cancel=task.cancelled, label="The reader")
+            known = self._file = stamp, content
+        return known[1]
+
+    def _shape_of(self, scene: Scene) -> Shape:
+        body = scene.body[0]
+        file = getattr(body.mesh, "file", None)
+        # A mesh just made serves even where there was no room to keep it.
+        made = self._made[1] if self._made and self._made[0] == _recipe(scene) else None
+        if made and file and not file.exists():
+            return Shape(None, None, made, made.report(), Skin.of(made))
+        raw = (
+            self._read(file, self.loading) if file else tribotherm.build_mesh(scene.changed({seating.PLACEMENT: None}))
+        )
+        if raw.points.shape[1] != scene.dimension:
+            raise TribothermError(f"{file} is {raw.points.shape[1]}D, but the scene is {scene.dimension}D.")
+        placed = raw.placed(body.placement)
+        if isinstance(placed, Mesh):
+            return Shape(raw.points, None, placed, placed.report(), Skin.of(placed))
+        mesh = made or tribotherm.kept_mesh(scene)
+        return Shape(raw.points, placed, mesh, mesh.report() if mesh else None, Skin.of(mesh or placed))
+
+
+def _recipe(scene: Scene) -> object:
+    return scene.body[0].mesh, scene.body[0].placement

@@ -1,0 +1,79 @@
+"""Which frame is shown."""
+
+import time
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from .runner import Runner
+
+FRAME_RATE = 40
+
+
+class Playback(QObject):
+    """Playing goes by the clock, so slow drawing skips frames and never slows the film or the run."""
+
+    changed = Signal()
+
+    def __init__(self, runner: Runner) -> None:
+        super().__init__()
+        self._runner = runner
+        self.index = 0
+        self.shown = False  # otherwise the viewport shows the set-up
+        self.live = False  # keeps to the newest frame of a run
+        self.looping = True
+        self._timer = QTimer(self, interval=1000 // (2 * FRAME_RATE))
+        self._timer.timeout.connect(self._tick)
+        self._position = self._ticked = 0.0
+        runner.recording_changed.connect(self.go_to_end)
+        runner.grew.connect(self._on_growth)
+
+    @property
+    def count(self) -> int:
+        return len(self._runner.recording.result) if self._runner.recording else 0
+
+    @property
+    def playing(self) -> bool:
+        return self._timer.isActive()
+
+    def seek(self, index: int) -> None:
+        self._timer.stop()
+        self._go_to(index, live=False)
+
+    def go_to_end(self) -> None:
+        self._timer.stop()
+        self._go_to(self.count - 1, live=self._runner.task.busy)
+
+    def toggle(self) -> None:
+        if self.playing:
+            self.seek(self.index)
+        elif self.count:
+            self._position = 0 if self.live or self.index >= self.count - 1 else self.index
+            self._ticked = time.monotonic()
+            self._timer.start()
+            self._go_to(int(self._position), live=False)
+
+    def hide(self) -> None:
+        self._timer.stop()
+        self.shown = self.live = False
+        self.changed.emit()
+
+    def _go_to(self, index: int, live: bool) -> None:
+        self.index, self.live, self.shown = max(0, min(index, self.count - 1)), live, self.count > 0
+        self.changed.emit()
+
+    def _on_growth(self) -> None:
+        if self.live:
+            self.go_to_end()
+        else:
+            self.changed.emit()
+
+    def _tick(self) -> None:
+        now = time.monotonic()
+        self._position, self._ticked = self._position + (now - self._ticked) * FRAME_RATE, now
+        if self._position >= self.count:
+            if not self.looping:
+                self.go_to_end()
+                return
+            self._position %= self.count
+        if int(self._position) != self.index:
+            self._go_to(int(self._position), live=False)

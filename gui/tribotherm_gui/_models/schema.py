@@ -1,0 +1,103 @@
+"""The scene's field descriptions, from its JSON schema. Keys are dotted, as in `Scene.changed`."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from tribotherm import Scene
+
+Node = dict[str, Any]
+
+
+@cache
+def root() -> Node:
+    return Scene.model_json_schema()
+
+
+@dataclass(frozen=True)
+class Description:
+    """One field: the alternatives it allows, and whether it may be left out."""
+
+    node: Node
+    options: list[Node]
+    optional: bool
+
+    @property
+    def tables(self) -> list[Node]:
+        return [option for option in self.options if "properties" in option]
+
+    @property
+    def kind(self) -> str:
+        first = self.options[0]
+        if self.tables:
+            return "table"
+        if "kind" in first:
+            return str(first["kind"])
+        if "const" in first or "enum" in first:
+            return "fixed" if "const" in first else "choice"
+        if first["type"] == "array":
+            return "angles" if "prefixItems" in first else "list"
+        return {"string": "text", "boolean": "switch"}.get(first["type"], "number")
+
+    def table_for(self, value: Node) -> Node:
+        """The alternative that a table of the scene belongs to."""
+        return next(
+            table
+            for table in self.tables
+            if all(key in value for key in table.get("required", ()))
+            and all(value.get(key) == field["const"] for key, field in table["properties"].items() if "const" in field)
+        )
+
+
+def describe(node: Node) -> Description:
+    options = _alternatives(node)
+    present = [option for option in options if option.get("type") != "null"]
+    # pydantic leaves out a field's title where it is the same as its table's.
+    return Description({"title": present[0].get("title")} | node, present, len(present) < len(options))
+
+
+def _alternatives(node: Node) -> list[Node]:
+    if "$ref" in node:
+        return _alternatives(root()["$defs"][node["$ref"].rpartition("/")[2]])
+    members = node.get("anyOf") or node.get("oneOf")
+    return [option for member in members for option in _alternatives(member)] if members else [node]
+
+
+def value_at(content: Any, key: str) -> Any:
+    for part in key.split("."):
+        if isinstance(content, list):
+            content = content[int(part)] if int(part) < len(content) else None
+        elif content is not None:
+            content = content.get(part)
+    return content
+
+
+def description_at(content: Node, key: str) -> Description:
+    description, value = describe(root()), content
+    for part in key.split("."):
+        node = description.node["items"] if part.isdigit() else description.table_for(value)["properties"][part]
+        description, value = describe(node), value_at(value, part)
+    return description
+
+
+def in_dimension(vector: list[Any], dimension: int) -> list[Any]:
+    """Up is z in 3D and y in 2D."""
+    if len(vector) == dimension:
+        return list(vector)
+    return [vector[0], vector[2]] if dimension == 2 else [vector[0], 0.0, vector[1]]
+
+
+def starting_table(table: Node, dimension: int) -> Node:
+    """A valid table of this kind, to begin from."""
+    content = {}
+    for key, node in table["properties"].items():
+        field = describe(node)
+        if field.kind == "fixed":
+            content[key] = node["const"]
+        elif field.kind == "corners":
+            content[key] = [in_dimension(corner, dimension) for corner in node["start"]]
+        elif "start" in node and not field.optional:
+            content[key] = in_dimension(node["start"], dimension) if field.kind == "vector" else node["start"]
+        elif key in table.get("required", ()) and field.tables:
+            content[key] = starting_table(field.tables[0], dimension)
+    return content

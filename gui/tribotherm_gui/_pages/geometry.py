@@ -1,0 +1,76 @@
+"""The body's shape and placement."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._forms.form import Form
+from .._forms.widgets import button, row
+from .._models import seating
+from .._models.workbench import Workbench
+from .._style import label
+from .page import Page
+
+SOURCE = "body.0.mesh"
+FINENESS = (f"{SOURCE}.preset", f"{SOURCE}.edge")
+
+
+class GeometryPage(Page):
+    def __init__(self, workbench: Workbench, import_mesh: Callable[[], None]) -> None:
+        super().__init__(workbench, "Geometry")
+        self._import_mesh = import_mesh
+        self._facts, self._warning = label(role="hint"), label(role="error")
+        self._unit_size = button(
+            "Scale to size 1", "Make the longest side 1, as the examples expect", self._scale_to_one
+        )
+        self._seat = button(
+            "Place above floor", "Centre the body just above the first foundation", workbench.geometry.seat
+        )
+        self.add(
+            button("Import a mesh…", "A surface such as STL or OBJ, or a volume mesh", import_mesh, primary=True),
+            self._facts,
+            self._warning,
+            Form(self.document, [SOURCE, seating.PLACEMENT], edit=self._edit, hide=self._hidden),
+            row(self._unit_size, self._seat),
+        )
+
+    def refresh(self) -> None:
+        shape, scene = self.workbench.geometry.shape, self.document.scene
+        file = getattr(scene.body[0].mesh, "file", None)
+        lines, gap = [file.name] if file else [], None
+        if shape:
+            if shape.surface:
+                lines[:1] = [f"{lines[0] if lines else 'Surface'}: {len(shape.surface.triangles):,} triangles"]
+            size = np.ptp(shape.points, axis=0)
+            gap = seating.clearance(scene, shape.points) if len(size) == scene.dimension else None
+            height = f", {gap:.3g} above the foundation" if gap and gap > 0 else ""
+            lines.append(f"Size {' × '.join(f'{side:.3g}' for side in size)}{height}")
+            gap = gap if gap and gap < -1e-3 * size.max() else None
+        self._facts.setText("\n".join(lines))
+        self._warning.setText(f"The body starts {-gap:.3g} inside a foundation." if gap else "")
+        self._warning.setVisible(bool(gap))
+        self._unit_size.setEnabled(shape is not None)
+        self._seat.setEnabled(shape is not None and bool(scene.foundation))
+
+    def _hidden(self, key: str) -> bool:
+        return key in FINENESS or (key.endswith(".up") and self.document.scene.dimension == 2)
+
+    def _edit(self, changes: dict[str, Any]) -> None:
+        ((key, value),) = changes.items()
+        if key == SOURCE and "shape" not in value:
+            self._import_mesh()
+        elif key == SOURCE:
+            if "size" in value:  # the form offered it in the dimension of the old body
+                value["size"] = [1.5, 1] if value["shape"] == "rectangle" else [1, 0.6, 0.4]
+            self.workbench.geometry.exchange(value)
+        elif key.startswith(seating.PLACEMENT) and not key.endswith("translation"):
+            self.workbench.geometry.place(changes)
+        else:
+            self.document.edit(changes)
+
+    def _scale_to_one(self) -> None:
+        geometry = self.workbench.geometry
+        if geometry.shape and geometry.current:
+            scale = self.document.scene.body[0].placement.scale / np.ptp(geometry.shape.points, axis=0).max()
+            geometry.place({f"{seating.PLACEMENT}.scale": float(f"{scale:.4g}")})

@@ -1,0 +1,83 @@
+"""Tetrahedralizing, and what came of it."""
+
+from typing import Any
+
+from .._forms.form import Form
+from .._forms.widgets import button
+from .._models.geometry import Shape
+from .._models.journal import clock
+from .._models.workbench import Workbench
+from .._style import label
+from .geometry import FINENESS, SOURCE
+from .page import Page
+
+
+class MeshPage(Page):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench, "Mesh")
+        geometry = workbench.geometry
+        self._form = Form(
+            self.document, [SOURCE], edit=self._edit, start=self._start, hide=self._hidden, headings=False
+        )
+        self._estimate, self._stage, self._report = label(role="hint"), label(), label()
+        self._notes = label(role="hint")
+        self._make = button("Tetrahedralize", "Fill the surface with TetWild", geometry.with_mesh, primary=True)
+        self._cancel = button("Cancel", "Stop TetWild", geometry.meshing.cancel)
+        self.add(self._form, self._estimate, self._make, self._stage, self._cancel, self._report, self._notes)
+
+    def refresh(self) -> None:
+        geometry = self.workbench.geometry
+        shape, meshing = geometry.shape, geometry.meshing
+        surface, given = shape and shape.surface, hasattr(self.document.scene.body[0].mesh, "file")
+        self._form.setVisible(bool(surface) or not given)
+        self._form.setEnabled(not meshing.busy)
+        self._make.setVisible(bool(shape and not shape.mesh) and not meshing.busy)
+        self._make.setEnabled(self.workbench.can_run)
+        self._cancel.setVisible(meshing.busy)
+        estimate = ""
+        if shape and shape.surface and not shape.mesh:
+            cells = float(f"{shape.surface.estimate_cells(self._edge()):.1g}")
+            estimate = f"Edges of about {self._edge():.2g}: roughly {cells:,.0f} tetrahedra."
+        for widget, text in (
+            (self._estimate, estimate),
+            (self._stage, f"{meshing.stage}… {clock(meshing.elapsed)}" if meshing.busy else ""),
+            (self._report, _report(shape) if shape else ""),
+            (self._notes, _notes(shape) if shape else ""),
+        ):
+            widget.setText(text)
+            widget.setVisible(bool(text))
+
+    def _edge(self) -> float:
+        source: Any = self.document.scene.body[0].mesh
+        shape = self.workbench.geometry.shape
+        return source.edge or (shape.surface.preset_edge(source.preset) if shape and shape.surface else 0.1)
+
+    def _start(self, _: str) -> float:
+        return float(f"{self._edge():.2g}")
+
+    def _hidden(self, key: str) -> bool:
+        return key != SOURCE and key not in FINENESS
+
+    def _edit(self, changes: dict[str, Any]) -> None:
+        preset, edge = FINENESS
+        self.document.edit(changes | {edge: None} if preset in changes else changes)
+
+
+def cell_count(shape: Shape) -> str:
+    assert shape.mesh
+    return f"{len(shape.mesh.cells):,} {'tetrahedra' if shape.mesh.dimension == 3 else 'triangles'}"
+
+
+def _report(shape: Shape) -> str:
+    if not (report := shape.report):
+        return ""
+    volume = f"{'Volume' if shape.points.shape[1] == 3 else 'Area'} {report['volume']:.4g}"
+    if report["surface_volume"]:
+        volume += f", {report['volume'] / report['surface_volume']:.1%} of the surface's"
+    quality = f"Quality {report['mean_quality']:.2f} on average, {report['min_quality']:.2f} at worst (1 is best)"
+    return f"{cell_count(shape)}, {report['nodes']:,} nodes\n{quality}\n{volume}"
+
+
+def _notes(shape: Shape) -> str:
+    notes = (shape.mesh or shape.surface).notes  # type: ignore[union-attr]
+    return "\n".join(f"• {note}" for note in notes) or ("Nothing had to be repaired." if shape.surface else "")

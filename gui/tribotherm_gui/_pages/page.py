@@ -1,0 +1,25 @@
+"""What all pages of the property panel have in common."""
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from .._models.workbench import Workbench
+from .._style import label
+
+
+class Page(QWidget):
+    def __init__(self, workbench: Workbench, title: str, hint: str = "") -> None:
+        super().__init__()
+        self.workbench, self.document = workbench, workbench.document
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(12, 10, 12, 10)
+        self._column.setSpacing(8)
+        self._column.addStretch()
+        self.add(label(title, "title"), *([label(hint, "hint")] if hint else []))
+        workbench.changed.connect(self.refresh)
+
+    def add(self, *widgets: QWidget) -> None:
+        for widget in widgets:
+            self._column.insertWidget(self._column.count() - 1, widget)
+
+    def refresh(self) -> None:
+        """Show the state of the workbench. Forms follow the scene by themselves."""

@@ -1,0 +1,97 @@
+"""Pages that are little more than a form: material, loads and foundations."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QMenu, QPushButton
+
+from .._forms.form import Form
+from .._forms.widgets import button, row
+from .._models.schema import describe, description_at, starting_table, value_at
+from .._models.workbench import Workbench
+from .page import Page
+
+BODY = "body.0"
+ELSEWHERE = ("name", "mesh", "placement", "material")
+Select = Callable[[str], None]
+
+
+def body_fields(content: dict[str, Any], *, lists: bool) -> dict[str, Any]:
+    """The body's loads: those that are single values, or those that are lists of conditions on regions."""
+    fields = description_at(content, BODY).tables[0]["properties"]
+    return {
+        f"{BODY}.{name}": node
+        for name, node in fields.items()
+        if name not in ELSEWHERE and (describe(node).kind == "list") == lists
+    }
+
+
+def list_entry(node: dict[str, Any]) -> dict[str, Any]:
+    return describe(node["items"]).tables[0]
+
+
+class SettingsPage(Page):
+    def __init__(self, workbench: Workbench, title: str, hint: str, keys: list[str]) -> None:
+        super().__init__(workbench, title, hint)
+        self.add(Form(self.document, keys, start=self._region_around_body))
+
+    def append(self, key: str, select: Select, **settings: Any) -> None:
+        content = self.document.scene.to_dict()
+        fresh = starting_table(list_entry(description_at(content, key).node), self.document.scene.dimension)
+        entries = value_at(content, key)
+        self.document.edit({key: [*entries, fresh | settings]})
+        select(f"{key}.{len(entries)}")
+
+    def remove_button(self, key: str) -> QPushButton:
+        return button("Remove", "Undo brings it back", lambda: self.document.edit({key: None}))
+
+    def _region_around_body(self, key: str) -> dict[str, Any] | None:
+        shape = self.workbench.geometry.shape
+        if not key.endswith("region") or not shape:
+            return None
+        low, high = shape.points.min(axis=0), shape.points.max(axis=0)
+        margin = 0.02 * (high - low).max()
+        return {"box": [[float(f"{value:.3g}") for value in corner] for corner in (low - margin, high + margin)]}
+
+
+def material_page(workbench: Workbench) -> Page:
+    hint = "Any consistent units. Rest the pointer on a field for its meaning."
+    return SettingsPage(workbench, "Material", hint, [f"{BODY}.material"])
+
+
+def loads_page(workbench: Workbench, select: Select) -> Page:
+    content = workbench.document.scene.to_dict()
+    hint = "Vectors are x, y, z. A field also takes a formula, such as 2*sin(pi*t)."
+    page = SettingsPage(workbench, "Loads", hint, list(body_fields(content, lists=False)))
+    add = QPushButton("Add a condition on the boundary")
+    menu = QMenu(add)
+    for key, node in body_fields(content, lists=True).items():
+        menu.addAction(list_entry(node)["title"], partial(page.append, key, select))
+    add.setMenu(menu)
+    page.add(add)
+    return page
+
+
+def condition_page(workbench: Workbench, key: str) -> Page:
+    node = description_at(workbench.document.scene.to_dict(), key.rpartition(".")[0]).node
+    page = SettingsPage(workbench, list_entry(node)["title"], node["description"], [key])
+    page.add(page.remove_button(key))
+    return page
+
+
+def foundation_page(workbench: Workbench, key: str | None, select: Select) -> Page:
+    hint = "" if key else "There is none, so the body moves freely."
+    page = SettingsPage(workbench, "Foundation", hint, [key] if key else [])
+
+    def add() -> None:
+        count = len(workbench.document.scene.foundation)
+        page.append("foundation", select, name=f"plane {count + 1}" if count else "floor")
+
+    page.add(
+        row(
+            button("Add a foundation", "Another plane, such as a wall", add),
+            *([page.remove_button(key)] if key else []),
+        )
+    )
+    return page

@@ -1,0 +1,87 @@
+"""Shows the set-up, or the frame that the timeline points at."""
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from tribotherm import TribothermError
+
+from .._models.workbench import Workbench
+from .stage import Stage
+
+# Requests that arrive meanwhile are drawn as one, so slow drawing skips frames and leaves time for input.
+REDRAW_DELAY_MS = 8
+
+
+class Viewport(QWidget):
+    drawn = Signal()
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__()
+        self._workbench = workbench
+        self.stage = Stage(self)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.stage.plotter)
+        self.setMinimumSize(320, 240)
+        self._edges = self._reframe = False
+        self._on_show: object = None
+        self._redraw = QTimer(self, singleShot=True, interval=REDRAW_DELAY_MS)
+        self._redraw.timeout.connect(self._draw)
+        for signal in (workbench.playback.changed, workbench.geometry.changed, workbench.document.changed):
+            signal.connect(self._request)
+        workbench.geometry.exchanged.connect(self.reset_camera)
+        workbench.runner.recording_changed.connect(self._request)
+
+    def set_edges(self, shown: bool) -> None:
+        self._edges = shown
+        self._request()
+
+    def set_following(self, follows: bool) -> None:
+        self.stage.follows, self._on_show = follows, None
+        self._request()
+
+    def reset_camera(self) -> None:
+        self._reframe, self._on_show = True, None
+        self._request()
+
+    def shut_down(self) -> None:
+        self._redraw.timeout.disconnect(self._draw)
+        self.stage.plotter.close()
+
+    def _request(self) -> None:
+        if not self._redraw.isActive():
+            self._redraw.start()
+
+    def _draw(self) -> None:
+        workbench = self._workbench
+        recording, shape, scene = workbench.runner.recording, workbench.geometry.shape, workbench.document.scene
+        if recording and workbench.playback.shown:
+            index, colours = workbench.playback.index, recording.colours
+            if not self._is_new(recording.result, index, colours.low, colours.high):
+                return
+            try:
+                frame = recording.result[index]
+            except TribothermError as error:
+                workbench.playback.hide()
+                workbench.journal.fail(error)
+                return
+            self.stage.show(
+                recording.result.scene, recording.skin, recording.skin.deformed(frame.displacement), self._edges
+            )
+            self.stage.colour(frame.temperature, colours)
+        elif not workbench.geometry.current or not self._is_new(shape, scene.foundation):
+            return
+        elif shape:
+            self.stage.show(scene, shape.skin, shape.skin.rest, self._edges and shape.mesh is not None)
+            self.stage.colour()
+        else:
+            self.stage.clear()
+        if self._reframe:
+            self._reframe = False
+            self.stage.reset_camera()
+        self.stage.plotter.render()
+        self.drawn.emit()
+
+    def _is_new(self, *content: object) -> bool:
+        before, self._on_show = self._on_show, (*content, self._edges)
+        return before != self._on_show
