@@ -76,14 +76,14 @@ class Status(QStatusBar):
             self._clock.stop()
         elif not self._clock.isActive():
             self._clock.start()
-        self.bar.setVisible(task is not None)
+        # No endless animation: each of its frames would redraw the window, on the cores that do the work.
+        self.bar.setVisible(task is not None and task.fraction is not None)
         self._cancel.setVisible(task is not None and task is not runner.task)
         if task is None:
             self.text.setText(
                 " Drag to turn the view, Shift+drag to move it, scroll to zoom. Drop a file here to open it."
             )
             return
-        self.bar.setRange(0, 0 if task.fraction is None else 1000)
-        self.bar.setValue(round(1000 * (task.fraction or 0)))
+        self.bar.setValue(round(100 * (task.fraction or 0)))
         stage = task.stage if task.fraction is not None else f"{task.stage}… {clock(task.elapsed)}"
         self.text.setText(f" {'Paused. ' * (task is runner.task and runner.paused)}{stage}")

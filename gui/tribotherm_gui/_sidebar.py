@@ -67,7 +67,15 @@ class Sidebar(QSplitter):
                 item.setForeground(1, Qt.GlobalColor.darkGray)
             self.tree.expandAll()
             self.tree.blockSignals(False)
-            self.select(self.key if self.key in self.items else entries[max(0, min(place, len(entries)) - 1)].key)
+            # After a removal: the last of the same kind, or else the entry above.
+            kin = [key for key in self.items if key.partition(".")[0] == self.key.partition(".")[0]]
+            self.select(
+                self.key
+                if self.key in self.items
+                else kin[-1]
+                if kin
+                else list(self.items)[min(max(0, place - 1), len(entries) - 1)]
+            )
         for entry in entries:
             self.items[entry.key].setText(0, f"{entry.title}   ")
             self.items[entry.key].setText(1, entry.status)

@@ -31,6 +31,7 @@ class Reaction:
     direction: Floats  # of slip
     trial_speed: Floats
     sticking: Mask
+    yielding: Floats  # the change of velocity that goes with the change of forces
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Pairs:
 
     foundations: tuple[Foundation, ...]
     step: float
+    node_count: int  # of the whole mesh
     rounding: float  # a depth no greater than this is not inside
     foundation: Ints
     nodes: Ints
@@ -58,6 +60,15 @@ class Pairs:
         ends = np.searchsorted(self.foundation, np.arange(len(self.foundations) + 1))
         for foundation, first, last in zip(self.foundations, ends, ends[1:], strict=False):
             yield foundation, slice(first, last)
+
+    def of(self, nodal: Floats) -> Floats:
+        return nodal.take(self.nodes, axis=0)
+
+    def at_nodes(self, values: Floats) -> Floats:
+        summed = np.zeros((self.node_count, values.shape[1]))
+        for _, part in self.groups():  # within one foundation no node comes twice
+            summed[self.nodes[part]] += values[part]
+        return summed
 
     def depth(self, velocity: Floats) -> Floats:
         """At the end of the step."""
@@ -100,7 +111,7 @@ class Pairs:
                 sticking[part] = (speed[part] == 0) & (bound > 0)
                 drag[part] = np.where(sticking[part], trial_speed[part] / give[part], bound)
         answer = push[:, None] * self.normals - drag[:, None] * direction
-        return Reaction(answer, depth, speed, direction, trial_speed, sticking)
+        return Reaction(answer, depth, speed, direction, trial_speed, sticking, give[:, None] * (answer - forces))
 
     def root_stiffness(self, reaction: Reaction, give: Floats) -> Floats:
         """Square roots of the blocks −∂(forces)/∂(velocity) of `react`, without their negative parts."""
@@ -146,6 +157,7 @@ class ContactBoundary:
         self._at_rest = Pairs(
             foundations=foundations,
             step=scene.time.step,
+            node_count=len(mesh.points),
             rounding=float(8 * np.finfo(float).eps * np.abs(self._points).max()),
             foundation=foundation,
             nodes=np.tile(self._nodes, len(foundations)),

@@ -27,17 +27,14 @@ class HeatSolver:
 
     def solve(self, known: Floats, touching: Pairs, velocity: Floats, guess: Floats) -> tuple[Floats, float]:
         """The temperature, and its heat imbalance as a share of what the tolerance allows."""
-        problem, count = self._problem, len(guess)
-
-        def at_nodes(values: Floats) -> Floats:
-            return np.bincount(touching.nodes, values, count)[:, None]
-
-        rubbed = at_nodes(touching.frictional_heat(velocity.take(touching.nodes, axis=0)))
+        problem = self._problem
+        rubbed = touching.at_nodes(touching.frictional_heat(touching.of(velocity))[:, None])
         known = known + problem.compression_heat(velocity) + rubbed
 
         def imbalance(temperature: Floats) -> tuple[Floats, Floats]:
-            heat, fall = touching.exchanged_heat(temperature[touching.nodes, 0])
-            return known + at_nodes(heat) - problem.conduction @ temperature, at_nodes(np.maximum(fall, 0))
+            heat, fall = touching.exchanged_heat(touching.of(temperature)[:, 0])
+            residual = known + touching.at_nodes(heat[:, None]) - problem.conduction @ temperature
+            return residual, touching.at_nodes(np.maximum(fall, 0)[:, None])
 
         residual, fall = imbalance(guess)
         # Far stricter than the forces, which feel every error in temperature.

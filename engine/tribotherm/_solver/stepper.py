@@ -9,8 +9,8 @@ from .._errors import ConvergenceError, TribothermError
 from .._linalg.anderson import Anderson
 from .._linalg.cholesky import Cholesky
 from .._linalg.elimination import Elimination
-from .._physics.contact import Pairs
-from .._physics.loads import gathered, total
+from .._physics.contact import Pairs, Reaction, along
+from .._physics.loads import total
 from .._physics.problem import Problem
 from .contact_forces import ContactProblem, ContactSolver
 from .heat import ROUNDING, HeatSolver
@@ -22,6 +22,8 @@ SINGLE_PRECISION_LIMIT = 1e6
 # Heat switches on with contact. A node on the very edge could switch for ever, so after this many
 # rounds one that has touched stays touching.
 FREE_SWITCHING_ROUNDS = 8
+# The share of the tolerance that contact is first solved to.
+CONTACT_MARGIN = 0.1
 
 norm = np.linalg.norm
 
@@ -51,82 +53,78 @@ class Stepper:
         """Step to `time`, and return the rounds taken and the relative imbalance. A failure changes nothing."""
         problem, settings, step = self._problem, self._problem.scene.solver, self._problem.step
         external, momentum = total(problem.forces, time), problem.momentum(self.velocity) / step
-        # Taking out the mean keeps a long journey from drowning the strain in rounding.
-        elastic = problem.elasticity @ (self.displacement - self.displacement[0])
-        known = momentum - elastic + external
+        # Taking out a translation keeps a long journey from drowning the strain in rounding.
+        known = momentum + external - problem.elasticity @ (self.displacement - self.displacement[0])
         known_heat = problem.capacity @ self.temperature / step + total(problem.heat_sources, time)
         pairs = problem.boundary.pairs(self.displacement)
 
         velocity, temperature, forces = (2 * new - old for old, new in zip(self._past[0], self._past[-1], strict=True))
-        near = pairs.rubbing | pairs.touching(velocity.take(pairs.nodes, axis=0))
+        near = pairs.rubbing | pairs.touching(pairs.of(velocity))
         forces = forces * near[:, None]
-        touching = np.zeros_like(near)
+        touching, margin = np.zeros_like(near), CONTACT_MARGIN
         thermal, mixer = problem.thermal_forces(temperature), Anderson(20)
-        load = known + thermal + self._at_nodes(pairs, forces) - problem.motion @ velocity
+        load = known + thermal + pairs.at_nodes(forces) - problem.motion @ velocity
         for rounds in range(1, settings.max_iterations + 1):
             velocity = velocity + self._factor.solve(load)
 
-            now_touching = pairs.touching(velocity.take(pairs.nodes, axis=0))
-            touching = now_touching | (touching & (rounds > FREE_SWITCHING_ROUNDS))
+            touching = pairs.touching(pairs.of(velocity)) | (touching & (rounds > FREE_SWITCHING_ROUNDS))
             warmed = pairs.only(np.flatnonzero(touching))
             temperature, heat_error = self._heat.solve(known_heat, warmed, velocity, temperature)
             true_thermal = problem.thermal_forces(temperature)
 
-            near |= now_touching
+            near |= touching
             chosen = np.flatnonzero(near)
-            active = pairs.only(chosen)
-            give, slip = active.safe_give(self._give[active.nodes]), velocity.take(active.nodes, axis=0)
-            reaction = active.react(slip, forces[chosen], give)
-            applied = self._at_nodes(active, forces[chosen])
-            unbalanced = known + applied - problem.motion @ velocity
+            active, pushes = pairs.only(chosen), forces[chosen]
+            give = active.safe_give(self._give[active.nodes])
+            reaction = active.react(active.of(velocity), pushes, give)
+            unbalanced = known + active.at_nodes(pushes) - problem.motion @ velocity
 
             inertial = problem.momentum(velocity) / step - momentum
-            scale = max(norm(external), norm(applied), norm(inertial), 1e-3 * norm(true_thermal))
+            scale = max(norm(external), norm(pushes), norm(inertial), 1e-3 * norm(true_thermal))
             floor = ROUNDING * (norm(self._diagonal * velocity) + norm(known))
             allowed = float(settings.tolerance * scale + floor + 1e-300)
-            motion_error = norm(unbalanced + true_thermal) / allowed
-            contact_error = norm(reaction.forces - forces[chosen]) / allowed
-            error = float(np.max([motion_error, contact_error, heat_error]))
-            if error <= 1:
-                _hold_still(velocity, active.only(np.flatnonzero(reaction.sticking)))
-                self.displacement = self.displacement + step * velocity
-                self.velocity, self.temperature = velocity, temperature
-                self._past.append((velocity, temperature, forces))
-                return rounds, settings.tolerance * float(max(motion_error, contact_error))
-            if not np.isfinite(error):
-                break
+            errors = {
+                "motion": float(norm(unbalanced + true_thermal) / allowed),
+                "contact": float(norm(reaction.forces - pushes) / allowed),
+                "heat": heat_error,
+            }
+            if not np.isfinite(list(errors.values())).all():
+                raise ConvergenceError(
+                    f"The step to t = {time:.6g} overflowed. Check the sizes and units of the loads and the material."
+                )
+            if max(errors.values()) <= 1:
+                # The state that is handed out obeys the contact laws exactly, so it is the one to check.
+                lawful = _obeying_laws(velocity, active, reaction)
+                left = known + true_thermal + active.at_nodes(reaction.forces) - problem.motion @ lawful
+                clash = active.react(active.of(lawful), reaction.forces, give).forces - reaction.forces
+                if (error := float(max(norm(left), norm(clash)) / allowed)) <= 1:
+                    self.displacement = self.displacement + step * lawful
+                    self.velocity, self.temperature = lawful, temperature
+                    self._past.append((velocity, temperature, forces))
+                    return rounds, settings.tolerance * error
+                margin /= 2
 
             load = np.zeros_like(velocity)
             # On a stiff body, correcting an imbalance that is only rounding would upset the contact again.
-            if motion_error > 0.5:
+            if errors["motion"] > 0.5:
                 thermal = mixer.next(true_thermal, true_thermal - thermal)
                 load = unbalanced + thermal
-            if contact_error > 0.3:
+            if errors["contact"] > margin:
                 respond = self._factor.restricted(active.nodes)
-                found = self._contact.solve(ContactProblem(active, respond, give, slip, forces[chosen], 0.3 * allowed))
-                load += self._at_nodes(active, found - forces[chosen])
-                forces[chosen] = found
-        errors = {"motion": motion_error, "contact": contact_error, "heat": heat_error}
-        raise ConvergenceError(_failure(time, rounds, errors))
-
-    def _at_nodes(self, pairs: Pairs, forces: Floats) -> Floats:
-        if not len(forces):
-            return np.zeros_like(self.velocity)
-        return gathered(pairs.nodes[:, None], forces, len(self.velocity))
+                contact = ContactProblem(active, respond, give, active.of(velocity), pushes, margin * allowed)
+                forces[chosen] = self._contact.solve(contact)
+                load += active.at_nodes(forces[chosen] - pushes)
+        worst = max(errors, key=lambda name: errors[name])
+        raise ConvergenceError(
+            f"The step to t = {time:.6g} did not converge: after {rounds} iterations the {worst} imbalance was "
+            f"still {max(1, errors[worst]):.3g} times what the tolerance allows. Try a smaller time step."
+        )
 
 
-def _hold_still(velocity: Floats, sticking: Pairs) -> None:
-    """Remove the slip, smaller than the tolerance, that iterating leaves on sticking nodes, lest they creep."""
-    for _, part in sticking.groups():
-        nodes, normal = sticking.nodes[part], sticking.normals[part]
-        velocity[nodes] = np.einsum("ij,ij->i", velocity[nodes], normal)[:, None] * normal
-
-
-def _failure(time: float, rounds: int, errors: dict[str, float]) -> str:
-    if not np.isfinite(list(errors.values())).all():
-        return f"The step to t = {time:.6g} overflowed. Check the sizes and units of the loads and the material."
-    worst = max(errors, key=lambda name: errors[name])
-    return (
-        f"The step to t = {time:.6g} did not converge: after {rounds} iterations the {worst} imbalance was "
-        f"{errors[worst]:.3g} times what the tolerance allows. Try a smaller time step."
-    )
+def _obeying_laws(velocity: Floats, pairs: Pairs, reaction: Reaction) -> Floats:
+    """The velocity of the proximal map's answer, in which a sticking node does not slip at all."""
+    lawful = velocity + pairs.at_nodes(reaction.yielding)
+    for _, part in pairs.groups():
+        nodes, normals = (values[part][reaction.sticking[part]] for values in (pairs.nodes, pairs.normals))
+        lawful[nodes] = along(lawful[nodes], normals)[:, None] * normals
+    return lawful

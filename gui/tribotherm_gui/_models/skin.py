@@ -19,6 +19,7 @@ class Skin:
     nodes: Array
     triangles: Array
     rest: Array  # the undeformed points, in 3D
+    rest_normals: Array
 
     @classmethod
     def of(cls, shape: Mesh | Surface) -> Self:
@@ -27,11 +28,15 @@ class Skin:
         else:
             nodes, triangles = np.arange(len(shape.points)), shape.triangles
         points = in_3d(shape.points[nodes])
-        agreement = (normals(points, triangles)[triangles] * _face_normals(points, triangles)[:, None]).sum(axis=2)
+        agreement = (_normals(points, triangles)[triangles] * _face_normals(points, triangles)[:, None]).sum(axis=2)
         creased = np.isin(triangles, triangles[agreement < CREASE_COSINE])
         nodes, triangles = np.append(nodes, nodes[triangles[creased]]), triangles.astype(np.int64)
         triangles[creased] = np.arange(len(points), len(nodes))
-        return cls(nodes, triangles, in_3d(shape.points[nodes]))
+        rest = in_3d(shape.points[nodes])
+        return cls(nodes, triangles, rest, _normals(rest, triangles))
+
+    def normals(self, points: Array) -> Array:
+        return self.rest_normals if points is self.rest else _normals(points, self.triangles)
 
     def deformed(self, displacement: Array) -> Array:
         return self.rest + in_3d(displacement.take(self.nodes, axis=0))
@@ -41,7 +46,7 @@ def in_3d(vectors: Array) -> Array:
     return vectors if vectors.shape[1] == 3 else np.pad(vectors, ((0, 0), (0, 1)))
 
 
-def normals(points: Array, triangles: Array) -> Array:
+def _normals(points: Array, triangles: Array) -> Array:
     faces, corners = _face_normals(points, triangles), triangles.ravel()
     return _unit(np.column_stack([np.bincount(corners, np.repeat(axis, 3), len(points)) for axis in faces.T]))
 

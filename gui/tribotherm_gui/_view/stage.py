@@ -12,7 +12,7 @@ from vtkmodules.vtkRenderingCore import vtkPolyDataMapper
 from tribotherm import Scene
 
 from .._models.colour_scale import ColourScale
-from .._models.skin import Array, Skin, normals
+from .._models.skin import Array, Skin
 
 BODY_COLOUR, EDGE_COLOUR, INK = "#b9a9dd", "#3c3450", "#2b303a"
 TILES = np.array([[[198, 202, 209], [185, 190, 198]], [[185, 190, 198], [198, 202, 209]]], np.uint8)
@@ -44,7 +44,7 @@ class Stage:
         if skin is not self._skin:
             self._replace_body(skin)
         self._surface.points[:] = points
-        self._surface.point_data["Normals"][:] = normals(points, skin.triangles)
+        self._surface.point_data["Normals"][:] = skin.normals(points)
         self._actor.prop.show_edges = edges
         bounds = np.array([points.min(axis=0), points.max(axis=0)])
         size = float(np.linalg.norm(np.ptp(skin.rest, axis=0)))

@@ -1,5 +1,7 @@
 """Shows the set-up, or the frame that the timeline points at."""
 
+import time
+
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
@@ -79,7 +81,11 @@ class Viewport(QWidget):
         if self._reframe:
             self._reframe = False
             self.stage.reset_camera()
+        began = time.monotonic()
         self.stage.plotter.render()
+        # Software OpenGL draws on the solver's cores, and may have half their time at most.
+        drawing_ms = round(1000 * (time.monotonic() - began))
+        self._redraw.setInterval(max(REDRAW_DELAY_MS, drawing_ms * workbench.playback.live))
         self.drawn.emit()
 
     def _is_new(self, *content: object) -> bool:
