@@ -1,0 +1,121 @@
+"""Small scenes and surfaces that tests share."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+import trimesh
+
+import tribotherm
+
+
+def needed(present, reason):
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def plane(normal, point=None, hardness=500, **laws):
+    geometry = {"shape": "plane", "point": point or [0] * len(normal), "normal": normal}
+    return {"geometry": geometry, "compliance": {"law": "linear", "hardness": hardness}, **laws}
+
+
+def friction(bound):
+    return {"law": "logarithmic", "bound": bound}
+
+
+def heating(coefficient):
+    return {"law": "linear", "coefficient": coefficient}
+
+
+def up(dimension, height=1.0, sideways=0.0):
+    return [sideways, *[0.0] * (dimension - 2), height]
+
+
+def block(dimension=3, *, step=0.01, end=0.2, edge=0.25, foundations=(), material=None, **body):
+    """A unit square or cube with a corner at the origin."""
+    shape = "rectangle" if dimension == 2 else "box"
+    default = {
+        "density": 1,
+        "lame_mu": 40,
+        "lame_lambda": 60,
+        "viscous_mu": 4,
+        "viscous_lambda": 6,
+        "conductivity": 0.1,
+    }
+    body = {
+        "mesh": {"shape": shape, "size": [1] * dimension, "edge": edge},
+        "material": default | (material or {}),
+        **body,
+    }
+    return tribotherm.Scene.from_dict(
+        {"format": 1, "time": {"step": step, "end": end}, "body": [body], "foundation": list(foundations)}
+    )
+
+
+def skidding_block(dimension=3, **settings):
+    """Falls, lands, slides and warms, in a few steps."""
+    floor = plane(up(dimension), friction=friction(0.3), heating=heating(2))
+    defaults = {
+        "placement": {"translation": up(dimension, 0.02)},
+        "body_force": up(dimension, -10),
+        "initial_velocity": up(dimension, 0, 2),
+        "material": {"thermal_stress": 0.5},
+        "foundations": [floor],
+    }
+    return block(dimension, **defaults | settings)
+
+
+def last_frame(scene):
+    *_, frame = tribotherm.simulate(scene)
+    return frame
+
+
+def mean(mesh, values):
+    return np.average(values[mesh.cells].mean(axis=1), axis=0, weights=mesh.volumes)
+
+
+def cube(side=1.0, at=(0, 0, 0), inverted=False):
+    surface = trimesh.creation.box([side] * 3).apply_translation(at)
+    return trimesh.Trimesh(surface.vertices, surface.faces[:, ::-1] if inverted else surface.faces, process=False)
+
+
+def write_obj(path, *parts):
+    lines = []
+    for part in parts:
+        lines += [f"v {x!r} {y!r} {z!r}" for x, y, z in part.vertices.tolist()]
+        lines += ["f {} {} {}".format(*face) for face in np.asarray(part.faces) - len(part.vertices)]
+    path.write_text("\n".join(lines))
+    return path
+
+
+def command(*arguments, **options):
+    """Run `tribotherm` as a user does."""
+    program = Path(sys.executable).with_name("tribotherm")
+    return subprocess.run([program, *map(str, arguments)], capture_output=True, text=True, **options)
+
+
+def workers():
+    """The child processes that do Tribotherm's work."""
+    found = []
+    for child in psutil.Process().children():
+        try:
+            found += [child] * ("tribotherm._child" in " ".join(child.cmdline()))
+        except psutil.Error:
+            continue
+    return found
+
+
+def assert_agrees(summary, expected_file, initial_temperature):
+    """Each quantity's largest error is within 0.2% of its largest magnitude."""
+    expected = json.loads(expected_file.read_text())
+    at = {row["time"]: row for row in summary}
+    for key in expected[0].keys() - {"time"}:
+        offset = initial_temperature if "temperature" in key else 0
+        wanted = np.array([row[key] for row in expected]) - offset
+        found = np.array([at[row["time"]][key] for row in expected]) - offset
+        assert np.abs(found - wanted).max() <= 0.002 * np.abs(wanted).max(), key

@@ -1,0 +1,198 @@
+"""Drives the window with mouse and key events, and looks at its pixels."""
+
+import numpy as np
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QApplication,
+    QDialogButtonBox,
+    QLabel,
+    QLineEdit,
+    QWidget,
+)
+
+from tribotherm_gui._style import apply_style
+from tribotherm_gui._window import MainWindow
+
+LEFT = Qt.MouseButton.LeftButton
+PATIENCE_MS = 150_000
+
+
+class User:
+    def __init__(self, application, qtbot):
+        apply_style(application)
+        self.bot, self.window = qtbot, MainWindow()
+        self.workbench = self.window.workbench
+        self.window.show()
+        self.wait_until(self.window.windowHandle().isExposed)
+        self.window.activateWindow()
+        self.wait_for_rest()
+
+    @property
+    def scene(self):
+        return self.workbench.document.scene
+
+    @property
+    def result(self):
+        return self.workbench.runner.recording.result
+
+    def leave(self):
+        self.window.shut_down()
+        self.window.close()
+        self.window.deleteLater()
+        self.bot.wait(10)
+
+    def wait_until(self, condition):
+        self.bot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
+
+    def wait_for_rest(self):
+        self.wait_until(lambda: not any(task.busy for task in self.workbench.tasks))
+        self.bot.wait(20)
+
+    def wait_for_frames(self, count):
+        self.wait_until(lambda: self.workbench.playback.count >= count)
+
+    def button(self, name, within=None):
+        """The visible button with this text; the toolbar's comes last."""
+        buttons = (within or self.window).findChildren(QAbstractButton)
+        return next(
+            each for each in buttons if name in (each.text().rstrip("…"), each.accessibleName()) and each.isVisible()
+        )
+
+    def click(self, name, within=None):
+        button = self.button(name, within)
+        assert button.isEnabled(), name
+        self.bot.mouseClick(button, LEFT)
+
+    def select(self, key):
+        tree = self.window.sidebar.tree
+        self.bot.mouseClick(tree.viewport(), LEFT, pos=tree.visualItemRect(self.window.sidebar.items[key]).center())
+        self.bot.wait(10)
+
+    def field(self, key):
+        self.bot.wait(5)
+        return next(each for each in self.window.sidebar.panel.findChildren(QWidget, key) if each.isVisible())
+
+    def type(self, key, text, confirm=True):
+        field = self.field(key)
+        field.setFocus()
+        self.bot.keyClick(field, Qt.Key.Key_A, Qt.KeyboardModifier.ControlModifier)
+        self.bot.keyClicks(field, text)
+        if confirm:
+            self.bot.keyClick(field, Qt.Key.Key_Return)
+
+    def step(self, key, clicks):
+        """Click a number's upper arrow, or for a negative count its lower one."""
+        field = self.field(key)
+        for _ in range(abs(clicks)):
+            self.bot.mouseClick(
+                field, LEFT, pos=QPoint(field.width() - 6, field.height() * (1 if clicks > 0 else 3) // 4)
+            )
+
+    def choose(self, key, text):
+        box = self.field(key)
+        self.bot.mouseClick(box, LEFT)
+        self.wait_until(box.view().isVisible)
+        self.bot.wait(QApplication.doubleClickInterval() + 50)  # until then Qt takes a click for the one that opened it
+        self._click_item(box.view(), text)
+
+    def answer(self, *steps):
+        """Fill in the dialogs that the next click opens, one function for each."""
+        remaining = list(steps)
+
+        def look():
+            dialog = QApplication.activeModalWidget()
+            if dialog and dialog.isVisible():
+                step = remaining.pop(0)
+                if remaining:
+                    QTimer.singleShot(200, look)
+                try:
+                    step(dialog)
+                except BaseException:
+                    dialog.reject()
+                    raise
+                self.window.activateWindow()  # a window manager would
+            else:
+                QTimer.singleShot(20, look)
+
+        QTimer.singleShot(20, look)
+
+    def picking(self, name):
+        """Picks a file of the dialog's folder with the mouse."""
+
+        def pick(dialog):
+            views = dialog.findChildren(QAbstractItemView)
+            view = next(each for each in views if each.objectName() in ("treeView", "listView") and each.isVisible())
+            self._click_item(view, name)
+            self.accepting(dialog)
+
+        return pick
+
+    def naming(self, path):
+        def name(dialog):
+            field = dialog.findChild(QLineEdit, "fileNameEdit")
+            field.setText(str(path))
+            self.bot.keyClick(field, Qt.Key.Key_Return)
+
+        return name
+
+    def accepting(self, dialog):
+        box = dialog.findChild(QDialogButtonBox)
+        self.bot.mouseClick(
+            next(each for each in box.buttons() if box.buttonRole(each) == box.ButtonRole.AcceptRole), LEFT
+        )
+
+    def drop(self, path):
+        content = QMimeData()
+        content.setUrls([QUrl.fromLocalFile(str(path))])
+        rest = Qt.DropAction.CopyAction, content, LEFT, Qt.KeyboardModifier.NoModifier
+        # To the native window, over the viewport, so that Qt itself has to find who takes it.
+        QApplication.sendEvent(self.window.windowHandle(), QDragEnterEvent(QPointF(800, 300), *rest))
+        QApplication.sendEvent(self.window.windowHandle(), QDropEvent(QPointF(800, 300), *rest))
+
+    def scrub(self, share):
+        slider = self.window.timeline.slider
+        self.bot.mouseClick(slider, LEFT, pos=QPoint(max(1, round(share * (slider.width() - 2))), slider.height() // 2))
+
+    def drag_view(self, pixels):
+        view = self.window.viewport.stage.plotter
+        self.bot.mousePress(view, LEFT, pos=QPoint(200, 200))
+        self.bot.mouseMove(view, QPoint(200 + pixels, 200))
+        self.bot.mouseRelease(view, LEFT, pos=QPoint(200 + pixels, 200))
+
+    def reads(self):
+        """All the text of the window's visible labels, and the log."""
+        labels = [each.text() for each in self.window.findChildren(QLabel) if each.isVisible()]
+        return "\n".join([*labels, self.window.log.toPlainText()])
+
+    def sees(self):
+        """The viewport as it is on the screen."""
+        self.bot.wait(300)
+        view = self.window.viewport
+        corner = view.mapTo(self.window, QPoint())
+        shot = QApplication.primaryScreen().grabWindow(
+            self.window.winId(), corner.x(), corner.y(), view.width(), view.height()
+        )
+        image = shot.toImage().convertToFormat(QImage.Format.Format_RGBX8888)
+        return np.array(image.constBits()).reshape(image.height(), image.width(), 4)[:, :, :3].astype(int)
+
+    def _click_item(self, view, text):
+        def found():
+            items = (
+                view.model().index(row, 0, view.rootIndex()) for row in range(view.model().rowCount(view.rootIndex()))
+            )
+            return next((item for item in items if item.data() == text), None)
+
+        self.wait_until(lambda: found() is not None)
+        self.bot.wait(50)
+        self.bot.mouseClick(view.viewport(), LEFT, pos=view.visualRect(found()).center())
+
+
+def body_pixels(image):
+    """Counts of cold and of warm pixels, between the axes and the colour bar."""
+    red, green, blue = image[:, image.shape[1] * 16 // 100 : image.shape[1] * 85 // 100].transpose(2, 0, 1)
+    return int(((blue > 60) & (blue > 1.5 * red) & (green < 40)).sum()), int(
+        ((red > blue + 25) & (red > green + 25)).sum()
+    )
