@@ -1,0 +1,40 @@
+"""The manual's examples run, and its links and names exist."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import tribotherm
+from helpers import last_frame
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+
+
+def test_python_example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(blocks("interfaces.md", "python")[0], {})
+    assert (tmp_path / "rough.usdc").exists()
+
+
+def test_scene_example(tmp_path):
+    (tmp_path / "scene.toml").write_text(blocks("scenes.md", "toml")[0])
+    assert last_frame(tribotherm.load_scene(tmp_path / "scene.toml")).temperature.max() > 0
+
+
+def test_every_public_name_and_scene_key_is_documented():
+    interface, keys = ((ROOT / "docs" / page).read_text() for page in ("interfaces.md", "scenes.md"))
+    assert [name for name in tribotherm.__all__ if f"`{name}`" not in interface] == []
+    tables = tribotherm.Scene.model_json_schema()["$defs"].values()
+    assert [key for table in tables for key in table["properties"] if not re.search(rf"\b{key}\b", keys)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
