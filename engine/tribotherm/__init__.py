@@ -1,7 +1,7 @@
 """Contact simulation with friction and heat. The names below are the whole public interface."""
 
 from ._child import isolated
-from ._errors import CancelledError, ConvergenceError, SceneError, TribothermError
+from ._errors import CancelledError, ConvergenceError, ModelWarning, SceneError, TribothermError
 from ._export import export
 from ._frame import Frame
 from ._mesh.keeping import build_mesh, kept_mesh, save_scene
@@ -13,6 +13,9 @@ from ._result import Result
 from ._run import run, simulate
 from ._scene.scene import Scene
 from ._scene.text import load_scene
+from ._studies.bunny import download_bunny, with_bunny
+from ._studies.convergence import Study, convergence_study
+from ._studies.paper import reproduce_paper
 
 __all__ = [
     "MESH_SUFFIXES",
@@ -20,20 +23,26 @@ __all__ = [
     "ConvergenceError",
     "Frame",
     "Mesh",
+    "ModelWarning",
     "Result",
     "Scene",
     "SceneError",
+    "Study",
     "Surface",
     "TribothermError",
     "build_mesh",
+    "convergence_study",
+    "download_bunny",
     "export",
     "inspect_mesh",
     "isolated",
     "kept_mesh",
     "load_scene",
     "read_geometry",
+    "reproduce_paper",
     "run",
     "save_scene",
     "simulate",
     "tetrahedralize",
+    "with_bunny",
 ]

@@ -9,6 +9,7 @@ import queue
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import traceback
 from collections import deque
@@ -38,11 +39,14 @@ def isolated(
     `cancel` is set or the generator is closed. A crash raises `TribothermError`, naming `label`.
     `on_output` gets each line that the child prints, from another thread.
     """
+    # A killed child cannot tidy up, so its temporary files go where its parent can.
+    scratch = tempfile.TemporaryDirectory(prefix="tribotherm-", ignore_cleanup_errors=True)
     child = subprocess.Popen(
         [sys.executable, "-P", "-c", BOOTSTRAP],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
+        env=os.environ | {"TMPDIR": scratch.name},
         creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
     )
     messages: queue.Queue[tuple[str, Any]] = queue.Queue(maxsize=1)
@@ -74,6 +78,7 @@ def isolated(
     finally:
         child.kill()
         child.wait()
+        scratch.cleanup()
         for helper in helpers:
             while helper.is_alive() and not sys.is_finalizing():
                 with suppress(queue.Empty):

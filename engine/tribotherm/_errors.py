@@ -15,3 +15,7 @@ class ConvergenceError(TribothermError):
 
 class CancelledError(TribothermError):
     """Work that stopped because its `cancel` event was set."""
+
+
+class ModelWarning(UserWarning):
+    """A scene that can be run, but for which the paper's theory gives no guarantee."""

@@ -22,8 +22,13 @@ def explained(verb: str, path: Path) -> Iterator[None]:
         raise TribothermError(f"Cannot {verb} {path}: {cause[:1].lower()}{cause[1:]}.") from error
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int | None = None) -> bytes:
     with explained("read", path):
+        # A stranger's scene may name a device or a pipe, which never ends.
+        if path.exists() and not path.is_file():
+            raise TribothermError(f"Cannot read {path}: it is not an ordinary file.")
+        if limit and path.stat().st_size > limit:
+            raise TribothermError(f"Cannot read {path}: it is larger than {limit:,} bytes.")
         return path.read_bytes()
 
 

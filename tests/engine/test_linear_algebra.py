@@ -1,5 +1,7 @@
 """The project's own sparse kernels against SciPy."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy.sparse.linalg import spsolve
@@ -18,7 +20,9 @@ def problem(dimension, edge, copies=1):
     one = tribotherm.build_mesh(scene)
     points = np.vstack([one.points + 2 * copy for copy in range(copies)])
     cells = np.vstack([one.cells + len(one.points) * copy for copy in range(copies)])
-    return Problem(scene, tribotherm.Mesh.from_cells(points, cells))
+    made = Problem(scene, tribotherm.Mesh.from_cells(points, cells))
+    motion, conduction = (operator.matrix(None, 0) for operator in (made.motion, made.conduction))
+    return SimpleNamespace(**vars(made) | {"motion": motion, "conduction": conduction})
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -11,12 +12,15 @@ from .._errors import TribothermError
 from .._export import EXPORT_SUFFIXES
 from .._mesh.surface import PRESET_EDGES
 from . import commands
+from .output import say
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     try:
-        options.command(options)
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning  # type: ignore[assignment]
+            options.command(options)
         sys.stdout.flush()
     except TribothermError as error:
         print(f"error: {error}", file=sys.stderr)
@@ -67,4 +71,36 @@ def _parser() -> argparse.ArgumentParser:
     export = add(commands.export, "result", json=False)
     export.add_argument("output", type=Path, help=f"ends in {', '.join(EXPORT_SUFFIXES)}")
     export.add_argument("--range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="temperatures the colours span")
+
+    converge = add(commands.converge, "scene", json=True)
+    converge.add_argument("-o", "--output", type=Path, required=True, metavar="FOLDER")
+    for name, symbol in (("edge", "H"), ("step", "K")):
+        usual = "default: 2, 4 and 8 times the reference's"
+        converge.add_argument(f"--{name}s", type=fraction, nargs="*", metavar=symbol, help=f"such as 1/8 1/16; {usual}")
+        usual = f"default: half the finest of --{name}s, or else the scene's own"
+        converge.add_argument(f"--reference-{name}", type=fraction, metavar=symbol, help=usual)
+
+    paper = add(commands.paper, None, json=True)
+    paper.add_argument("-o", "--output", type=Path, default=Path("paper-results"), metavar="FOLDER")
+    paper.add_argument("--quick", action="store_true", help="coarse meshes and steps")
+    paper.add_argument("--only", choices=["2d", "3d"])
+    body = paper.add_mutually_exclusive_group()
+    body.add_argument("--bunny", type=Path, metavar="FILE", help="a mesh of the Stanford bunny")
+    body.add_argument("--download-bunny", action="store_true", help="fetch it through pyvista")
+
+    verify = add(commands.verify, None, json=True)
+    verify.add_argument("cases", nargs="*", metavar="CASE", help="default: all")
+    verify.add_argument("--report", type=Path, metavar="FOLDER", help="also write verification.md, with plots")
     return parser
+
+
+def fraction(text: str) -> float:
+    numerator, _, denominator = text.partition("/")
+    try:
+        return float(numerator) / float(denominator or 1)
+    except ZeroDivisionError:
+        raise ValueError(text) from None
+
+
+def _show_warning(message: Warning | str, *_: object) -> None:
+    say(f"warning: {message}")

@@ -1,14 +1,8 @@
-"""What each command does. Answers go to standard output, and progress to standard error."""
+"""What each command does."""
 
 import json
-import sys
-import threading
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any
-
-from tqdm import tqdm
+from dataclasses import asdict
 
 from .. import _export, _run
 from .._errors import ConvergenceError, SceneError, TribothermError
@@ -18,11 +12,15 @@ from .._mesh.reading import inspect_mesh
 from .._mesh.tetwild import tetrahedralize
 from .._result import Result
 from .._scene.text import load_scene
+from .._studies.bunny import download_bunny
+from .._studies.convergence import convergence_study, make_folder
+from .._studies.paper import reproduce_paper
+from .output import answer, bar, print_table, say, share_bar, stages
 
 
 def inspect(options: Namespace) -> None:
     """Describe a mesh file."""
-    _answer(inspect_mesh(options.mesh), options.json)
+    answer(inspect_mesh(options.mesh), options.json)
 
 
 def mesh(options: Namespace) -> None:
@@ -32,7 +30,7 @@ def mesh(options: Namespace) -> None:
     with stages() as progress:
         made = tetrahedralize(options.surface, edge=options.edge, preset=options.preset, progress=progress)
     made.save(options.output)
-    _answer(made.report(), options.json)
+    answer(made.report(), options.json)
 
 
 def run(options: Namespace) -> None:
@@ -74,61 +72,66 @@ def export(options: Namespace) -> None:
     say(f"Wrote {names}.")
 
 
-def say(message: str) -> None:
-    print(message, file=sys.stderr)
+def converge(options: Namespace) -> None:
+    """Measure how a scene's error falls with edge length and time step."""
+    scene = load_scene(options.scene)
+    make_folder(options.output)
+    grid = {name: getattr(options, name) for name in ("edges", "steps", "reference_edge", "reference_step")}
+    with share_bar() as progress:
+        study = convergence_study(scene, **grid, progress=progress)
+    files = study.save(options.output)
+    if options.json:
+        print(json.dumps({"rows": study.rows, "orders": study.orders()}))
+    else:
+        print_table(study.rows)
+        _print_orders(study.orders())
+    say(f"Wrote {files[0]} and {files[1]}.")
 
 
-def print_table(rows: list[dict[str, Any]]) -> None:
-    lines = [list(rows[0]), *([_text(value) for value in row.values()] for row in rows)] if rows else []
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        print("  ".join(cell.rjust(width) for cell, width in zip(line, widths, strict=True)))
+def paper(options: Namespace) -> None:
+    """Regenerate the numerical results of the paper."""
+    bunny = download_bunny() if options.download_bunny else options.bunny
+    if not bunny and options.only != "2d":
+        say("The 3D simulations use a built-in ring. For the paper's bunny, add --download-bunny or --bunny FILE.")
+    with share_bar() as progress:
+        found = reproduce_paper(options.output, bunny=bunny, quick=options.quick, only=options.only, progress=progress)
+    if options.json:
+        print(json.dumps(found))
+    else:
+        _print_orders(found.get("orders", {}))
+        print_table(found.get("claims", []))
+    say(f"Wrote {counted(len(found['files']), 'file')} to {options.output}.")
 
 
-@contextmanager
-def bar(unit: str) -> Iterator[Callable[[int, int], None]]:
-    # The delay keeps the bar away from errors that come at once.
-    with tqdm(unit=unit, delay=0.5, mininterval=0.1 if sys.stderr.isatty() else 5) as shown:
+def verify(options: Namespace) -> None:
+    """Compare the solver with known answers."""
+    from .._verification import CASES, run_case
 
-        def show(done: int, total: int) -> None:
-            shown.total = total
-            shown.update(done - shown.n)
+    if unknown := [name for name in options.cases if name not in CASES]:
+        raise TribothermError(f"There is no case {unknown[0]!r}. Choose from: {', '.join(CASES)}.")
+    names, outcomes = options.cases or list(CASES), {}
+    with share_bar() as progress:
+        for index, name in enumerate(names):
+            progress(name, index / len(names))
+            outcomes[name] = run_case(name)
+    rows = [
+        {"name": name, **asdict(check), "error": check.error, "passed": bool(check.passed)}
+        for name, outcome in outcomes.items()
+        for check in outcome.checks
+    ]
+    if options.json:
+        print(json.dumps(rows))
+    else:
+        print_table([row | {key: f"{row[key]:.2%}" for key in ("tolerance", "error")} for row in rows])
+    if options.report:
+        from .._verification.page import write_page
 
-        yield show
-
-
-@contextmanager
-def stages() -> Iterator[Callable[[str], None]]:
-    """Show the current stage beside a running clock."""
-    finished = threading.Event()
-    with tqdm(bar_format="{elapsed} {desc}", delay=1.5, leave=False, miniters=0) as shown:
-
-        def tick() -> None:
-            while not finished.wait(1):
-                if shown.desc:
-                    shown.update(0)
-
-        clock = threading.Thread(target=tick)
-        clock.start()
-        try:
-            yield lambda stage: shown.set_description_str(stage, refresh=False)
-        finally:
-            finished.set()
-            clock.join()
+        say(f"Wrote {write_page(outcomes, options.report)}.")
+    if failed := sorted({row["name"] for row in rows if not row["passed"]}):
+        raise TribothermError(f"Outside the tolerance: {', '.join(failed)}.")
 
 
-def _answer(facts: dict[str, Any], as_json: bool) -> None:
-    if as_json:
-        print(json.dumps(facts))
-        return
-    for key, value in facts.items():
-        if value is not None and value != []:
-            print(f"{key.replace('_', ' ')}: {_text(value)}")
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, list):
-        return " ".join(map(_text, value))
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
+def _print_orders(orders: dict[str, dict[str, float | None]]) -> None:
+    for varied, of in orders.items():
+        if fitted := [f"{quantity} {order:.2f}" for quantity, order in of.items() if order is not None]:
+            print(f"order in the {varied}: {', '.join(fitted)}")

@@ -27,7 +27,7 @@ def _view(azimuth: float, elevation: float) -> Floats:
 
 
 VIEWS = {2: np.eye(3), 3: _view(15, 16)}
-LIGHT = np.array([-0.35, 0.45, 0.82])  # in the view's axes
+LIGHT = np.array([-0.35, 0.25, 0.9])  # in the view's axes
 
 
 def write(footage: Footage, path: Path) -> None:
@@ -44,15 +44,15 @@ def add_colour_bar(figure: Figure, axes: Any, footage: Footage) -> None:
     figure.colorbar(scale, ax=axes, label="Temperature", shrink=0.7)
 
 
-def draw_frame(axes: Axes, footage: Footage, frame: Frame, bounds: Floats) -> None:
-    """Draw the body over its foundations, showing the box `bounds`."""
+def draw_frame(axes: Axes, footage: Footage, frame: Frame, bounds: Floats, colours: Floats | None = None) -> None:
+    """Draw the body over its foundations, showing the box `bounds`. `colours` replace those of temperature."""
     dimension = footage.result.mesh.dimension
     view = VIEWS[dimension]
     for _, points, triangles in footage.foundations(bounds):
         outline = (points @ view.T)[triangles][:, :, :2]
         axes.add_artist(_Triangles(outline, np.broadcast_to(FOUNDATION_COLOUR, (len(triangles), 3, 3))))
     points, triangles = footage.points(frame) @ view.T, footage.triangles
-    colours = plasma(footage.shades(frame))[triangles]
+    colours = (plasma(footage.shades(frame)) if colours is None else colours)[triangles]
     if dimension == 3:
         colours = colours * _brightness(points, triangles)[:, :, None]
     far_first = np.argsort(points[triangles, 2].mean(axis=1))
@@ -75,7 +75,7 @@ def _brightness(points: Floats, triangles: Any) -> Floats:
     np.add.at(summed, triangles, flat)
     smooth = unit(summed)[triangles]
     normals = np.where((smooth * flat).sum(axis=2, keepdims=True) > 0.85, smooth, flat)
-    return 0.5 + 0.5 * np.clip(normals @ LIGHT, 0, 1)
+    return 0.65 + 0.35 * np.clip(normals @ LIGHT, 0, 1)
 
 
 class _Triangles(Artist):

@@ -1,9 +1,10 @@
 """Sparse matrices with one dense block for each pair of neighbouring nodes."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+import pymetis
 import scipy.sparse
 
 from .._arrays import Floats, Ints, Mask
@@ -35,6 +36,10 @@ class Graph:
 
     def self_links(self) -> Ints:
         return np.flatnonzero(self.owners() == self.neighbours)
+
+    def for_metis(self) -> Any:
+        others = self.neighbours[self.owners() != self.neighbours].astype(np.int64)
+        return pymetis.CSRAdjacency(self.starts - np.arange(self.node_count + 1), others)
 
     def slots(self, cells: Ints) -> Ints:
         """The link of each pair of corners of each cell."""

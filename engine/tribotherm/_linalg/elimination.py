@@ -31,9 +31,7 @@ class Elimination:
 
     @classmethod
     def of(cls, graph: Graph) -> Self:
-        others = graph.neighbours[graph.owners() != graph.neighbours].astype(np.int64)
-        adjacency = pymetis.CSRAdjacency(graph.starts - np.arange(graph.node_count + 1), others)
-        order = np.array(pymetis.nested_dissection(adjacency)[0], dtype=np.int64)
+        order = np.array(pymetis.nested_dissection(graph.for_metis())[0], dtype=np.int64)
         links = graph.starts, graph.neighbours
         order = order[_postorder(_tree(*links, order, np.argsort(order)))]
         position = np.argsort(order)

@@ -53,9 +53,7 @@ def tetrahedralize(
             progress(stage)
 
     report(f"{STAGE_MARK}Reading and repairing the surface")
-    with tempfile.TemporaryDirectory(prefix="tribotherm-") as scratch:
-        arguments = Path(path).absolute(), edge, preset, scratch
-        (mesh,) = isolated(_fill, *arguments, cancel=cancel, label="TetWild", on_output=report)
+    (mesh,) = isolated(_fill, Path(path).absolute(), edge, preset, cancel=cancel, label="TetWild", on_output=report)
     return mesh
 
 
@@ -72,7 +70,7 @@ def _announce(stage: str) -> None:
     print(f"\n{STAGE_MARK}{stage}", flush=True)
 
 
-def _fill(path: Path, edge: float | None, preset: Preset, scratch: str) -> Mesh:
+def _fill(path: Path, edge: float | None, preset: Preset) -> Mesh:
     import pytetwild
 
     surface = read_geometry(path)
@@ -87,7 +85,7 @@ def _fill(path: Path, edge: float | None, preset: Preset, scratch: str) -> Mesh:
     _announce("Simplifying the surface")
     simple = _simplified(unit, triangle_budget(surface, edge))
     _announce("Building the background grid")
-    with contextlib.chdir(scratch):  # it leaves a file in the working directory
+    with contextlib.chdir(tempfile.gettempdir()):  # it leaves a file in the working directory
         points, cells = pytetwild.tetrahedralize(
             simple.points,
             simple.triangles.astype(np.int32),

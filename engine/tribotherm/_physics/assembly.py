@@ -1,7 +1,5 @@
 """Matrices of linear elements. A coefficient has one entry for each cell, or one for all."""
 
-from typing import Any
-
 import numpy as np
 
 from .._arrays import Floats, Ints
@@ -26,11 +24,13 @@ class Elements:
         pattern = (1 + np.eye(corners)) / (corners * (corners + 1))
         return self._summed((density * self.mesh.volumes)[:, None, None] * pattern, 1)
 
-    def stiffness(self, tensor: Floats) -> BlockMatrix:
-        """∫ ∇φa · tensor · ∇φb, for a tensor of the shape (cells, components, axes, components, axes)."""
+    def stiffness(self, tensor: Floats, weights: Floats | float = 1.0) -> BlockMatrix:
+        """∫ weights ∇φa · tensor · ∇φb, for a tensor of the shape (cells, components, axes, components, axes)."""
         blocks = np.zeros((len(self.graph.neighbours), tensor.shape[1], tensor.shape[1]))
         sizes = (0,) * tensor.shape[1], (0,) * tensor.shape[2]
-        _add_stiffness(self._slots, self.gradients, self.mesh.volumes, np.ascontiguousarray(tensor), blocks, *sizes)
+        _add_stiffness(
+            self._slots, self.gradients, self.mesh.volumes * weights, np.ascontiguousarray(tensor), blocks, *sizes
+        )
         return BlockMatrix(self.graph, blocks)
 
     def coupling(self, tensor: Floats) -> BlockMatrix:
@@ -43,14 +43,6 @@ class Elements:
         slots, links = self._slots.ravel(), len(self.graph.neighbours)
         rows = [np.bincount(slots, row, links) for row in local.reshape(-1, height).T]
         return BlockMatrix(self.graph, np.column_stack(rows)[:, :, None].copy())
-
-
-def isotropic(mu: Any, lame_lambda: Any, dimension: int) -> Floats:
-    """The tensor of 2 μ ε + λ tr ε I."""
-    eye = np.eye(dimension)
-    shear = np.einsum("ik,jl->ijkl", eye, eye) + np.einsum("il,jk->ijkl", eye, eye)
-    bulk = np.einsum("ij,kl->ijkl", eye, eye)
-    return np.multiply.outer(np.atleast_1d(mu), shear) + np.multiply.outer(np.atleast_1d(lame_lambda), bulk)
 
 
 @kernel

@@ -7,10 +7,16 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Floats, Ints, Mask
+from .._errors import SceneError
 from .._mesh.mesh import Mesh
+from .._scene.curves import TINY
 from .._scene.foundation import Foundation
+from .._scene.hypotheses import steepest
+from .._scene.laws import Law
 from .._scene.scene import Scene
 from .regions import facets_in, lumped
+
+JUST_ABOVE_ZERO = np.array([TINY])
 
 
 def along(vectors: Floats, directions: Floats) -> Floats:
@@ -30,6 +36,7 @@ class Reaction:
     speed: Floats
     direction: Floats  # of slip
     trial_speed: Floats
+    pushed: Mask
     sticking: Mask
     yielding: Floats  # the change of velocity that goes with the change of forces
 
@@ -81,10 +88,10 @@ class Pairs:
         return vectors - along(vectors, self.normals)[:, None] * self.normals
 
     def safe_give(self, give: Floats) -> Floats:
-        """`give`, lowered where softening friction would let `react` have two answers."""
+        """`give`, lowered where a softening law would let `react` have two answers."""
         give = give.copy()
         for foundation, part in self.groups():
-            if foundation.friction and (softening := foundation.friction.softening()) > 0:
+            if (softening := max(softenings(foundation, self.step))) > 0:
                 give[part] = np.minimum(give[part], 0.5 / (self.weights[part] * softening))
         return give
 
@@ -103,23 +110,30 @@ class Pairs:
         for foundation, part in self.groups():
             weights, softness = self.weights[part], give[part] * self.weights[part]
             depth[part] = foundation.compliance.resolve(trial_depth[part], self.step * softness)
-            push[part] = weights * foundation.compliance.pressure(depth[part])
+            push[part] = _force(
+                foundation.compliance, depth[part], weights, trial_depth[part] / (self.step * give[part])
+            )
             if law := foundation.friction:
                 rubbing = self.rubbing[part]
                 speed[part] = law.resolve(trial_speed[part], softness * rubbing)
-                bound = weights * law.traction(speed[part]) * rubbing
-                sticking[part] = (speed[part] == 0) & (bound > 0)
-                drag[part] = np.where(sticking[part], trial_speed[part] / give[part], bound)
+                holding = trial_speed[part] / give[part]
+                drag[part] = _force(law, speed[part], weights, holding) * rubbing
+                sticking[part] = rubbing & (speed[part] == 0) & (law.curve.value(JUST_ABOVE_ZERO) > 0)
         answer = push[:, None] * self.normals - drag[:, None] * direction
-        return Reaction(answer, depth, speed, direction, trial_speed, sticking, give[:, None] * (answer - forces))
+        return Reaction(
+            answer, depth, speed, direction, trial_speed, push > 0, sticking, give[:, None] * (answer - forces)
+        )
 
     def root_stiffness(self, reaction: Reaction, give: Floats) -> Floats:
         """Square roots of the blocks −∂(forces)/∂(velocity) of `react`, without their negative parts."""
         normal, ahead = np.zeros_like(give), np.zeros_like(give)
         for foundation, part in self.groups():
-            normal[part] = self.step * self.weights[part] * foundation.compliance.slope(reaction.depth[part])
+            depth, speed = (np.maximum(each[part], TINY) for each in (reaction.depth, reaction.speed))
+            normal[part] = self.step * self.weights[part] * foundation.compliance.curve.slope(depth)
             if foundation.friction:
-                ahead[part] = self.weights[part] * foundation.friction.slope(reaction.speed[part])
+                ahead[part] = self.weights[part] * foundation.friction.curve.slope(speed)
+        # A node that is pushed though its depth is 0 rests on a jump of the pressure.
+        normal = np.where(reaction.depth > 0, normal, 1e30 / give * reaction.pushed)
         normal, ahead = np.maximum(normal, 0), np.maximum(ahead, 0) * self.rubbing
         turning = lengths(self.tangential(reaction.forces)) / np.maximum(reaction.trial_speed, 1e-300)
         aside = np.where(reaction.sticking, 1 / give, np.minimum(turning, 1 / give)) * self.rubbing
@@ -129,20 +143,40 @@ class Pairs:
         return normal * on_normal + ahead * on_slip + aside * (np.eye(self.normals.shape[1]) - on_normal - on_slip)
 
     def frictional_heat(self, velocity: Floats) -> Floats:
-        speed, heat = lengths(self.tangential(velocity)), np.zeros(len(self.nodes))
+        speed, heat = np.maximum(lengths(self.tangential(velocity)), TINY), np.zeros(len(self.nodes))
         for foundation, part in self.groups():
             if foundation.heating:
-                heat[part] = self.weights[part] * foundation.heating.inflow(speed[part])
+                heat[part] = self.weights[part] * _checked(foundation.heating, speed[part])
         return heat
 
     def exchanged_heat(self, temperature: Floats) -> tuple[Floats, Floats]:
         """The inflow at each pair, and how fast it falls with temperature."""
         heat, fall = np.zeros((2, len(self.nodes)))
         for foundation, part in self.groups():
-            if foundation.exchange:
-                heat[part] = self.weights[part] * foundation.exchange.inflow(temperature[part])
-                fall[part] = -self.weights[part] * foundation.exchange.slope(temperature[part])
+            if law := foundation.exchange:
+                heat[part] = self.weights[part] * _checked(law, temperature[part])
+                fall[part] = -self.weights[part] * np.nan_to_num(law.curve.slope(temperature[part]), posinf=0, neginf=0)
         return heat, fall
+
+
+def softenings(foundation: Foundation, step: float) -> tuple[float, float]:
+    """How fast the push and the drag per area can fall as the velocity against them grows."""
+    return step * steepest(foundation.compliance, -1), steepest(foundation.friction, -1) if foundation.friction else 0.0
+
+
+def _force(law: Law, argument: Floats, weights: Floats, holding: Floats) -> Floats:
+    """The law's force where its argument is positive; at 0, the force that holds it there."""
+    forces, positive = np.maximum(holding, 0), argument > 0
+    forces[positive] = weights[positive] * _checked(law, argument[positive])
+    return forces
+
+
+def _checked(law: Law, arguments: Floats) -> Floats:
+    values = law.curve.value(arguments)
+    if (undefined := np.isnan(values) & np.isfinite(arguments)).any():
+        variable, name = law.axes
+        raise SceneError(f"A foundation's {name} has no value at {variable} = {arguments[undefined][0]:.6g}.")
+    return values
 
 
 class ContactBoundary:

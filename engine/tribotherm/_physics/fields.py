@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Floats, Mask
 from .._errors import SceneError
 from .._scene.fields import POSITION, POSITION_AND_TIME
 from .._scene.formula import evaluate, parse, variables_in
@@ -26,8 +26,15 @@ class Field:
         values = np.empty((len(points), len(self._terms)))
         for column, term in enumerate(self._terms):
             values[:, column] = evaluate(term, t=time, **position)
-        if not np.isfinite(values).all():
-            where = np.flatnonzero(~np.isfinite(values).all(axis=1))[0]
-            place = ", ".join(f"{value:.4g}" for value in points[where])
-            raise SceneError(f"{self.key} is not a finite number at ({place}) and t = {time:.6g}.")
+        self.require(np.asarray(np.isfinite(values).all(axis=1)), "is not a finite number", points, time)
         return values
+
+    def require(self, holds: Mask, complaint: str, points: Floats, time: float = 0.0) -> None:
+        if not holds.all():
+            place = ", ".join(f"{value:.4g}" for value in points[holds.argmin()])
+            where = f" at ({place})" * self.varies_in_space + f" when t = {time:.6g}" * self.varies_in_time
+            raise SceneError(f"{self.key} {complaint}{where}.")
+
+    def where_needed(self, points: Floats, time: float = 0.0) -> Floats:
+        """As `at`, but with a single row if all are the same."""
+        return self.at(points if self.varies_in_space else points[:1], time)

@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .._mesh.mesh import Mesh, nodal_shares
+from .._mesh.mesh import Mesh, facet_normals, nodal_shares
 from .._scene.body import Body
 from .fields import Field
-from .regions import facet_sizes, facets_in
+from .regions import conditions, facet_sizes
 
 
 @cache
@@ -26,11 +26,11 @@ def quadrature(dimension: int) -> tuple[Floats, Floats]:
 
 
 class Load:
-    """A field spread over cells or facets."""
+    """A field spread over cells or facets. Their `sizes` are a column, or vectors that give a scalar its direction."""
 
     def __init__(self, field: Field, mesh: Mesh, simplices: Ints, sizes: Floats) -> None:
         self._field, self._points, self._simplices, self._sizes = field, mesh.points, simplices, sizes
-        self._shares = nodal_shares(simplices, sizes, len(mesh.points))
+        self._shares = np.column_stack([nodal_shares(simplices, column, len(mesh.points)) for column in sizes.T])
         self._steady = None if field.varies_in_time else self._integrate(0.0)
 
     def at(self, time: float) -> Floats:
@@ -38,13 +38,13 @@ class Load:
 
     def _integrate(self, time: float) -> Floats:
         if not self._field.varies_in_space:
-            return self._shares[:, None] * self._field.at(self._points[:1], time)
+            return self._shares * self._field.at(self._points[:1], time)
         corners = self._points[self._simplices]
         at_corners = sum(
             weight * point[:, None] * self._field.at(point @ corners, time)[:, None, :]
             for point, weight in zip(*quadrature(self._simplices.shape[1] - 1), strict=True)
         )
-        return gathered(self._simplices, at_corners * self._sizes[:, None, None], len(self._points))
+        return gathered(self._simplices, at_corners * self._sizes[:, None, :], len(self._points))
 
 
 def gathered(simplices: Ints, at_corners: Floats, node_count: int) -> Floats:
@@ -55,16 +55,19 @@ def gathered(simplices: Ints, at_corners: Floats, node_count: int) -> Floats:
 
 def force_loads(body: Body, mesh: Mesh) -> list[Load]:
     force = Field("body.body_force", body.body_force or [0.0] * mesh.dimension)
-    loads = [Load(force, mesh, mesh.cells, mesh.volumes)]
-    for index, traction in enumerate(body.traction):
-        key = f"body.traction[{index}]"
-        facets = facets_in(mesh, traction.region, f"{key}.region")
-        loads.append(Load(Field(f"{key}.value", traction.value), mesh, facets, facet_sizes(mesh, facets)))
+    loads = [Load(force, mesh, mesh.cells, mesh.volumes[:, None])]
+    for key, traction, facets in conditions(body, "traction", mesh):
+        loads.append(Load(Field(f"{key}.value", traction.value), mesh, facets, facet_sizes(mesh, facets)[:, None]))
+    for key, pressure, facets in conditions(body, "pressure", mesh):
+        loads.append(Load(Field(f"{key}.value", [pressure.value]), mesh, facets, -facet_normals(mesh.points, facets)))
     return loads
 
 
 def heat_loads(body: Body, mesh: Mesh) -> list[Load]:
-    return [Load(Field("body.heat_source", [body.heat_source]), mesh, mesh.cells, mesh.volumes)]
+    loads = [Load(Field("body.heat_source", [body.heat_source]), mesh, mesh.cells, mesh.volumes[:, None])]
+    for key, flux, facets in conditions(body, "heat_flux", mesh):
+        loads.append(Load(Field(f"{key}.value", [flux.value]), mesh, facets, facet_sizes(mesh, facets)[:, None]))
+    return loads
 
 
 def total(loads: list[Load], time: float) -> Floats:

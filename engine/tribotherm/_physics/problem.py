@@ -1,7 +1,7 @@
 """The discrete problem of a scene. With the step k, each step solves, for velocity v and temperature θ,
 
-motion · v     = mass · v_old / k − elasticity · u_old + coupling · (θ − θ_ref) + forces + contact forces
-conduction · θ = capacity · θ_old / k − T_ref · couplingᵀ · v + heat sources + contact heat
+motion(v)     = mass · v_old / k − elasticity · u_old + coupling · (θ − θ_ref) + forces + contact forces
+conduction(θ) = capacity · θ_old / k − T_ref · couplingᵀ · v + heat sources + boundary heat
 """
 
 import numpy as np
@@ -10,34 +10,41 @@ from .._arrays import Floats
 from .._linalg.blocks import BlockMatrix
 from .._mesh.mesh import Mesh
 from .._scene.scene import Scene
-from .assembly import Elements, isotropic
+from .assembly import Elements
+from .coefficients import Coefficients
 from .contact import ContactBoundary
 from .fields import Field
 from .loads import force_loads, heat_loads
+from .operators import LinearOperator, Operator, PowerLawOperator
+from .supports import Surroundings, held_displacements, held_temperatures
 
 
 class Problem:
     """Nodal arrays have one row for each node; temperatures are one column."""
 
     def __init__(self, scene: Scene, mesh: Mesh) -> None:
-        body, dimension = scene.body[0], mesh.dimension
-        material, step = body.material, scene.time.step
+        body, step = scene.body[0], scene.time.step
         self.scene, self.mesh, self.step = scene, mesh, step
         self.forces, self.heat_sources = force_loads(body, mesh), heat_loads(body, mesh)
-        self.boundary = ContactBoundary(scene, mesh)
+        self.held_displacements, self.held_temperatures = held_displacements(body, mesh), held_temperatures(body, mesh)
+        self.surroundings, self.boundary = Surroundings(body, mesh), ContactBoundary(scene, mesh)
 
-        elements, eye = Elements(mesh), np.eye(dimension)
+        elements, material = Elements(mesh), Coefficients(body.material, mesh)
         self.graph = elements.graph
-        self.mass = elements.mass(np.array([material.density]))
-        self.elasticity = elements.stiffness(isotropic(material.lame_mu, material.lame_lambda, dimension))
-        viscosity = elements.stiffness(isotropic(material.viscous_mu, material.viscous_lambda, dimension))
-        self.motion = BlockMatrix(
-            self.graph, self.mass.blocks / step * eye + viscosity.blocks + step * self.elasticity.blocks
-        )
-        self.capacity = elements.mass(np.array([material.density * material.heat_capacity]))
-        conductivity = elements.stiffness(material.conductivity * eye[None, None, :, None, :])
-        self.conduction = BlockMatrix(self.graph, self.capacity.blocks / step + conductivity.blocks)
-        self.coupling = elements.coupling(material.thermal_stress * eye[None])
+
+        def operator(constant: Floats, tensor: Floats, law_key: str) -> Operator:
+            parts = BlockMatrix(self.graph, constant), elements, tensor
+            if law := getattr(body.material, law_key):
+                return PowerLawOperator(*parts, law, f"body.material.{law_key}", material.centres)
+            return LinearOperator(*parts)
+
+        density = material.positive("density")
+        self.mass, self.capacity = elements.mass(density), elements.mass(density * material.positive("heat_capacity"))
+        self.elasticity = elements.stiffness(material.elasticity())
+        constant = self.mass.blocks / step * np.eye(mesh.dimension) + step * self.elasticity.blocks
+        self.motion = operator(constant, material.viscosity(), "viscosity_law")
+        self.conduction = operator(self.capacity.blocks / step, material.conductivity(), "conduction_law")
+        self.coupling = elements.coupling(material.thermal_stress())
         self.compression = self.coupling.transposed()
 
     def initial_state(self) -> tuple[Floats, Floats, Floats]:

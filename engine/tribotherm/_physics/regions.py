@@ -1,11 +1,15 @@
 """Parts of the boundary."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
 from .._arrays import Floats, Ints
 from .._errors import SceneError
 from .._mesh.mesh import Mesh, facet_normals, nodal_shares
-from .._scene.body import Region
+from .._scene.body import Body
+from .._scene.conditions import Region
 
 # Of the body's size; loose enough for meshes that were stored in single precision.
 ROUNDING = 1e-6
@@ -22,6 +26,13 @@ def facets_in(mesh: Mesh, region: Region | None, key: str) -> Ints:
         span = " to ".join(str(np.round(end, 6).tolist()) for end in (mesh.points.min(0), mesh.points.max(0)))
         raise SceneError(f"{key} holds no whole facet of the boundary. The body spans {span}.")
     return facets
+
+
+def conditions(body: Body, kind: str, mesh: Mesh) -> Iterator[tuple[str, Any, Ints]]:
+    """The key, the table and the facets of each of the body's conditions of one kind."""
+    for index, condition in enumerate(getattr(body, kind)):
+        key = f"body.{kind}[{index}]"
+        yield key, condition, facets_in(mesh, condition.region, f"{key}.region")
 
 
 def facet_sizes(mesh: Mesh, facets: Ints) -> Floats:

@@ -2,13 +2,16 @@
 
 import math
 from functools import partial
+from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import (
     AfterValidator,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
+    Discriminator,
     Field,
     PlainValidator,
     ValidationInfo,
@@ -33,12 +36,33 @@ class Components(tuple[Any, ...]):
     __slots__ = ()
 
 
-def about(
-    title: str, description: str, default: Any = ..., *, start: Any = None, absent: str | None = None, **limits: Any
-) -> Any:
-    """Describe a field. A form offers `start` where there is no default, and calls a missing table `absent`."""
-    hints = {name: hint for name, hint in (("start", start), ("absent", absent)) if hint is not None}
-    return Field(default, title=title, description=description, json_schema_extra=hints, **limits)
+class Rows(tuple[Any, ...]):
+    """A matrix, whose size tells the scene's dimension."""
+
+    __slots__ = ()
+
+
+FORM_HINTS = ("start", "absent", "replaces", "initially", "only_3d")
+
+
+def about(title: str, description: str, default: Any = ..., **more: Any) -> Any:
+    """Describe a field. Besides pydantic's limits, `more` may hold hints for forms:
+
+    `start` is the value first offered where there is no default, and with `initially` an optional field has it
+    from the outset. `absent` is what a missing table is called. `replaces` names the keys that this one
+    excludes. `only_3d` hides it in 2D.
+    """
+    hints = {name: more.pop(name) for name in FORM_HINTS if name in more}
+    return Field(default, title=title, description=description, json_schema_extra=hints, **more)
+
+
+def one_of(key: str, default: str | None = None) -> Any:
+    """Tell the members of a union of tables apart by the value of `key`."""
+
+    def filled(content: Any) -> Any:
+        return {key: default} | content if default and isinstance(content, dict) else content
+
+    return unpacked(Discriminator(key), BeforeValidator(filled))
 
 
 def number(value: Any) -> float:
@@ -49,15 +73,35 @@ def number(value: Any) -> float:
     return float(value)
 
 
-def number_or_formula(variables: tuple[str, ...], value: Any) -> float | str:
+def number_or_formula(
+    variables: tuple[str, ...], value: Any, least: float = -math.inf, above: float = -math.inf
+) -> float | str:
+    """The limits of a formula are checked later, where it is evaluated."""
     if isinstance(value, str):
         parse(value, variables)
         return value
+    if number(value) < least or number(value) <= above:
+        wanted = f"at least {least:g}" if least > above else f"greater than {above:g}"
+        raise ValueError(f"must be {wanted}, not {value:g}")
     return number(value)
 
 
+def _is_list(value: Any) -> bool:
+    return hasattr(value, "__len__") and not isinstance(value, str | dict)
+
+
+def _matrix(sizes: tuple[int, int], value: Any) -> Rows:
+    if not (_is_list(value) and len(value) in sizes and all(_is_list(row) and len(row) == len(value) for row in value)):
+        raise ValueError("must be a list of rows, {0} × {0} in 2D or {1} × {1} in 3D".format(*sizes))
+    rows = Rows(tuple(number_or_formula(POSITION, entry) for entry in row) for row in value)
+    for i, j in combinations(range(len(rows)), 2):
+        if rows[i][j] != rows[j][i]:
+            raise ValueError(f"must be symmetric, but row {i + 1} has {rows[i][j]} where row {j + 1} has {rows[j][i]}")
+    return rows
+
+
 def _components(variables: tuple[str, ...], value: Any) -> Components:
-    if isinstance(value, str | dict) or not hasattr(value, "__len__") or len(value) not in (2, 3):
+    if not _is_list(value) or len(value) not in (2, 3):
         raise ValueError("must be a list of two or three components, such as [0, 0, -1]")
     return Components(number_or_formula(variables, entry) if variables else number(entry) for entry in value)
 
@@ -67,9 +111,19 @@ def _resolved(path: Path, info: ValidationInfo) -> Path:
     return (folder / path).resolve()
 
 
-def scalar_kind(variables: tuple[str, ...]) -> tuple[Any, ...]:
-    schema = {"kind": "number", "variables": list(variables)}
-    return PlainValidator(partial(number_or_formula, variables)), WithJsonSchema(schema)
+def scalar_kind(variables: tuple[str, ...], **limits: float) -> tuple[Any, ...]:
+    schema = {"kind": "number", "variables": list(variables)} | ({"minimum": 0} if limits else {})
+    return PlainValidator(lambda value: number_or_formula(variables, value, **limits)), WithJsonSchema(schema)
+
+
+def tensor_kind(**limits: float) -> tuple[Any, ...]:
+    """A symmetric matrix with a row for each axis, or one value for all directions."""
+
+    def checked(value: Any) -> Rows | float | str:
+        return _matrix((2, 3), value) if _is_list(value) else number_or_formula(POSITION, value, **limits)
+
+    schema = {"kind": "tensor", "variables": list(POSITION)} | ({"minimum": 0} if limits else {})
+    return PlainValidator(checked), WithJsonSchema(schema)
 
 
 def _vector_kind(variables: tuple[str, ...]) -> tuple[Any, ...]:
@@ -90,4 +144,9 @@ ScalarOfPosition = Annotated[float | str, unpacked(*scalar_kind(POSITION))]
 ScalarOfPositionAndTime = Annotated[float | str, unpacked(*scalar_kind(POSITION_AND_TIME))]
 VectorOfPosition = Annotated[tuple[float | str, ...], unpacked(*_vector_kind(POSITION))]
 VectorOfPositionAndTime = Annotated[tuple[float | str, ...], unpacked(*_vector_kind(POSITION_AND_TIME))]
+Stiffness = Annotated[
+    tuple[tuple[float | str, ...], ...],
+    PlainValidator(partial(_matrix, (3, 6))),
+    WithJsonSchema({"kind": "stiffness", "variables": list(POSITION)}),
+]
 File = Annotated[Path, AfterValidator(_resolved), WithJsonSchema({"kind": "file"})]

@@ -4,7 +4,7 @@ import ast
 import difflib
 import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -16,36 +16,19 @@ from .._arrays import Floats
 MAX_LENGTH = 4000
 MAX_DEPTH = 200
 
+RESPELT = {"^": "**", "θ": "theta", "π": "pi", "−": "-"}
 CONSTANTS = {"pi": math.pi, "e": math.e}
-FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
-    "sin": (1, np.sin),
-    "cos": (1, np.cos),
-    "tan": (1, np.tan),
-    "asin": (1, np.arcsin),
-    "acos": (1, np.arccos),
-    "atan": (1, np.arctan),
-    "atan2": (2, np.arctan2),
-    "sinh": (1, np.sinh),
-    "cosh": (1, np.cosh),
-    "tanh": (1, np.tanh),
-    "exp": (1, np.exp),
-    "log": (1, np.log),
-    "sqrt": (1, np.sqrt),
-    "abs": (1, np.abs),
-    "sign": (1, np.sign),
-    "step": (1, lambda value: np.heaviside(value, 1.0)),
-    "min": (2, np.minimum),
-    "max": (2, np.maximum),
+# Names in NumPy and JAX.
+FUNCTIONS = {
+    **{name: name for name in ("sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh")},
+    **{name: name for name in ("exp", "log", "sqrt", "abs", "sign")},
+    "step": "heaviside",
+    "min": "minimum",
+    "max": "maximum",
 }
+OF_TWO = ("atan2", "min", "max")
 OPERATORS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
-OPERATIONS: dict[str, Callable[..., Any]] = {
-    "+": np.add,
-    "-": np.subtract,
-    "*": np.multiply,
-    "/": np.divide,
-    "^": np.power,
-    **{name: function for name, (_, function) in FUNCTIONS.items()},
-}
+OPERATIONS = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide", "^": "power", **FUNCTIONS}
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,16 +44,18 @@ Term = float | str | Call
 def evaluate(term: Term, **variables: Floats | float) -> Floats:
     """The term's value, which may hold infinities and NaN: the caller knows how to name the place."""
     known: dict[Call, Any] = {}
+    xp = next((each.__array_namespace__() for each in variables.values() if not isinstance(each, float | int)), np)
 
     def value(part: Term) -> Any:
         if not isinstance(part, Call):
             return variables[part] if isinstance(part, str) else part
         if part not in known:
-            known[part] = OPERATIONS[part.operation](*map(value, part.arguments))
+            arguments = [*map(value, part.arguments), *[1.0] * (part.operation == "step")]
+            known[part] = getattr(xp, OPERATIONS[part.operation])(*arguments)
         return known[part]
 
     with np.errstate(all="ignore"):
-        result = np.asarray(value(term), dtype=float)
+        result = xp.asarray(value(term), dtype=float)
     known.clear()  # `value` refers to itself, so the arrays would otherwise wait for the collector
     return result
 
@@ -98,8 +83,9 @@ class _Parser:
         self.text = "".join(" " if character.isspace() else character for character in formula).strip()
         self.variables = variables
         # Python's ^ binds too loosely to serve as a power, so it is respelt, and columns are mapped back.
-        self.source = self.text.replace("^", "**")
-        self.columns = [at for at, character in enumerate(self.text) for _ in range(1 + (character == "^"))]
+        spelt = [RESPELT.get(character, character) for character in self.text]
+        self.source = "".join(spelt)
+        self.columns = [at for at, part in enumerate(spelt) for _ in part]
 
     def read(self) -> Term:
         if not self.text:
@@ -144,7 +130,7 @@ class _Parser:
             case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
                 if name not in FUNCTIONS:
                     raise self.unknown("function", name, list(FUNCTIONS), node)
-                wanted = FUNCTIONS[name][0]
+                wanted = 1 + (name in OF_TWO)
                 if len(arguments) != wanted:
                     count = "one argument" if wanted == 1 else "two arguments"
                     raise self.mistake(f"{name} takes {count}", node.col_offset)

@@ -8,7 +8,7 @@ from pydantic import field_validator
 
 from .._arrays import Floats, Ints
 from .fields import Part, Vector, about
-from .laws import Compliance, Exchange, Friction, Heating
+from .laws import AnyCompliance, AnyExchange, AnyFriction, AnyHeating
 
 
 class Plane(Part, title="Plane"):
@@ -59,7 +59,7 @@ class Foundation(Part, title="Foundation"):
         "On the nodes inside the foundation, or on the whole contact region.",
         "touching",
     )
-    compliance: Compliance = about("Normal compliance", "p(d): the pressure that answers a depth.")
-    friction: Friction | None = about("Friction", "j(speed): its slope is the friction traction.", None)
-    heating: Heating | None = about("Frictional heat", "h(speed): the heat that slip sends into the body.", None)
-    exchange: Exchange | None = about("Heat exchange", "r(θ): the heat that the foundation passes on.", None)
+    compliance: AnyCompliance = about("Normal compliance", "p(d): the pressure that answers a depth.")
+    friction: AnyFriction | None = about("Friction", "j(speed): its slope is the friction traction.", None)
+    heating: AnyHeating | None = about("Frictional heat", "h(speed): the heat that slip sends into the body.", None)
+    exchange: AnyExchange | None = about("Heat exchange", "r(θ): the heat that the foundation passes on.", None)

@@ -1,75 +1,215 @@
-"""Contact laws. Each is its scene table together with its mathematics, per unit of contact area."""
+"""Contact laws. Each is its scene table together with its mathematics, per unit of contact area.
 
-from typing import Literal
+`curve` is the pressure of a depth, the traction of a slip speed, or the heat inflow of a speed or a temperature.
+"""
+
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
+from pydantic import ValidationInfo, model_validator
 
 from .._arrays import Floats
-from .fields import Number, Part, about
+from .._errors import TribothermError
+from .._files import decode, read_bytes
+from .curves import TINY, Curve, formula_curve, resolve, table_curve
+from .fields import Number, Part, about, one_of, scalar_kind, unpacked
+from .tables import Table
+
+OfDepth = Annotated[float | str, unpacked(*scalar_kind(("d",)))]
+OfSpeed = Annotated[float | str, unpacked(*scalar_kind(("speed",)))]
+OfTemperature = Annotated[float | str, unpacked(*scalar_kind(("theta",)))]
 
 
-class LinearCompliance(Part, title="Linear"):
+class Law(Part):
+    axes: ClassVar[tuple[str, str]]
+
+    @property
+    def curve(self) -> Curve:
+        raise NotImplementedError
+
+    def resolve(self, trial: Floats, give: Floats) -> Floats:
+        """The x > 0 that solves `x + give * curve(x) = trial`, or exactly 0 if there is none."""
+        return resolve(self.curve, trial, give)
+
+    def plot(self, low: float, high: float) -> tuple[Floats, Floats]:
+        """Points of the law's curve, for drawing."""
+        xs = np.linspace(low, high, 200)
+        return xs, self.curve.value(np.where(xs == 0, TINY, xs))
+
+
+class Compliance(Law):
+    axes = "depth d", "pressure p"
+
+
+class Friction(Law):
+    axes = "speed", "traction j′"
+
+
+class Heating(Law):
+    axes = "speed", "heat inflow h"
+
+
+class Exchange(Law):
+    axes = "temperature θ", "heat inflow r"
+
+
+def _line(at_zero: float, slope: float) -> Curve:
+    return Curve(lambda x: at_zero + slope * x, lambda x: 0 * x + slope)
+
+
+@lru_cache(maxsize=64)
+def _columns(law: "Tabulated") -> Floats:
+    return np.array(law.points).T.copy()
+
+
+class Tabulated(Law):
+    law: Literal["table"]
+    points: Table
+
+    @property
+    def curve(self) -> Curve:
+        return table_curve(*_columns(self))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_file(cls, content: Any, info: ValidationInfo) -> Any:
+        """The scene takes in a `file`'s numbers, so that results and saved scenes do not depend on it."""
+        if not (isinstance(content, dict) and isinstance(content.get("file"), str) and "points" not in content):
+            return content
+        path = (info.context or {}).get("folder", Path()) / content["file"]
+        try:
+            text = decode(read_bytes(path, limit=10_000_000))
+        except TribothermError as error:
+            raise ValueError(str(error)) from None
+        return {key: value for key, value in content.items() if key != "file"} | {"points": text}
+
+
+def _table(columns: str, start: list[list[float]]) -> Any:
+    return about("Points", f"Rows of {columns}. Paste them from a spreadsheet, or load a CSV file.", start=start)
+
+
+class LinearCompliance(Compliance, title="Linear"):
     law: Literal["linear"]
     hardness: Number = about(
         "Hardness", "Pressure per unit of depth. A harder foundation is entered less.", start=200, ge=0
     )
 
-    def pressure(self, depth: Floats) -> Floats:
-        return self.hardness * np.maximum(depth, 0)
-
-    def slope(self, depth: Floats) -> Floats:
-        return self.hardness * (depth > 0)
+    @property
+    def curve(self) -> Curve:
+        return _line(0, self.hardness)
 
     def resolve(self, trial: Floats, give: Floats) -> Floats:
-        """The depth that solves `depth + give * pressure(depth) = trial`."""
-        return trial / (1 + give * self.slope(trial))
+        return np.maximum(trial, 0) / (1 + give * self.hardness)
 
 
-class LogarithmicFriction(Part, title="Logarithmic"):
+class FormulaCompliance(Compliance, title="Formula"):
+    law: Literal["formula"]
+    p: OfDepth = about("p(d)", "The pressure at a depth d > 0.", start="200 * d * (1 + tanh(50 * d))")
+
+    @property
+    def curve(self) -> Curve:
+        return formula_curve(self.p, "d")
+
+
+class TableCompliance(Tabulated, Compliance, title="Table"):
+    points: Table = _table("depth and pressure", [[0, 0], [0.01, 2], [0.02, 6]])
+
+
+class LogarithmicFriction(Friction, title="Logarithmic"):
     law: Literal["logarithmic"]
     bound: Number = about(
         "Bound", "The traction at which slip starts. It then falls as bound / (1 + speed).", start=0.1, ge=0
     )
 
-    def traction(self, speed: Floats) -> Floats:
-        return self.bound / (1 + speed)
-
-    def slope(self, speed: Floats) -> Floats:
-        return -self.bound / (1 + speed) ** 2
-
-    def softening(self) -> float:
-        """The steepest fall of traction with speed."""
-        return self.bound
+    @property
+    def curve(self) -> Curve:
+        return Curve(lambda speed: self.bound / (1 + speed), lambda speed: -self.bound / (1 + speed) ** 2)
 
     def resolve(self, trial: Floats, give: Floats) -> Floats:
-        """The speed that solves `speed + give * traction(speed) = trial`, or exactly 0 for sticking."""
         excess = np.maximum(trial - give * self.bound, 0)
         root = np.sqrt((trial - 1) ** 2 + 4 * excess)
         # Below 1 the usual form of this root cancels, and slow slip would be lost in rounding.
         return np.where(trial < 1, 2 * excess / (root + np.abs(1 - trial) + 1e-300), (trial - 1 + root) / 2)
 
 
-class LinearHeating(Part, title="Linear"):
+class FormulaFriction(Friction, title="Formula"):
+    law: Literal["formula"]
+    j: OfSpeed = about(
+        "j(speed)",
+        "The potential. Its slope is the traction, and its slope at 0 what a sticking node can hold.",
+        start="0.05 * speed + 0.02 * (1 - exp(-4 * speed))",
+    )
+
+    @property
+    def curve(self) -> Curve:
+        return formula_curve(self.j, "speed", differentiated=True)
+
+
+class TableFriction(Tabulated, Friction, title="Table"):
+    holds: Literal["j", "traction"] = about("Second column", "The potential j, or its slope, the traction.", "j")
+    points: Table = _table("speed and value", [[0, 0], [0.2, 0.024], [0.5, 0.048], [1, 0.078], [2, 0.128]])
+
+    @property
+    def curve(self) -> Curve:
+        speeds, values = _columns(self)
+        if self.holds == "traction":
+            return table_curve(speeds, values, level_beyond=True)
+        # A difference quotient is the slope at the middle of its interval, to second order.
+        middles, slopes = (speeds[1:] + speeds[:-1]) / 2, np.diff(values) / np.diff(speeds)
+        ends = table_curve(middles, slopes).value(speeds[[0, -1]]) if len(slopes) > 1 else slopes
+        ends = np.where(slopes[[0, -1]] >= 0, np.maximum(ends, 0), ends)
+        tractions = np.r_[ends[0], slopes, ends[1]]
+        return table_curve(np.r_[speeds[0], middles, speeds[-1]], tractions, level_beyond=True)
+
+
+class LinearHeating(Heating, title="Linear"):
     law: Literal["linear"]
     coefficient: Number = about("Coefficient", "Heat inflow per unit of slip speed.", start=0.2, ge=0)
 
-    def inflow(self, speed: Floats) -> Floats:
-        return self.coefficient * speed
+    @property
+    def curve(self) -> Curve:
+        return _line(0, self.coefficient)
 
 
-class LinearExchange(Part, title="Linear"):
+class FormulaHeating(Heating, title="Formula"):
+    law: Literal["formula"]
+    h: OfSpeed = about("h(speed)", "The heat that flows in at a slip speed.", start="0.5 * speed / (1 + speed)")
+
+    @property
+    def curve(self) -> Curve:
+        return formula_curve(self.h, "speed")
+
+
+class TableHeating(Tabulated, Heating, title="Table"):
+    points: Table = _table("speed and heat inflow", [[0, 0], [1, 0.3], [2, 0.4]])
+
+
+class LinearExchange(Exchange, title="Linear"):
     law: Literal["linear"] = "linear"
     coefficient: Number = about("Coefficient", "Heat inflow per degree of difference.", start=0.1, ge=0)
     temperature: Number = about("Temperature", "The foundation's own temperature.", start=0)
 
-    def inflow(self, temperature: Floats) -> Floats:
-        return self.coefficient * (self.temperature - temperature)
-
-    def slope(self, temperature: Floats) -> Floats:
-        return np.full_like(temperature, -self.coefficient)
+    @property
+    def curve(self) -> Curve:
+        return _line(self.coefficient * self.temperature, -self.coefficient)
 
 
-Compliance = LinearCompliance
-Friction = LogarithmicFriction
-Heating = LinearHeating
-Exchange = LinearExchange
+class FormulaExchange(Exchange, title="Formula"):
+    law: Literal["formula"]
+    r: OfTemperature = about("r(θ)", "The heat that flows in at the body's temperature.", start="-0.1 * tanh(theta)")
+
+    @property
+    def curve(self) -> Curve:
+        return formula_curve(self.r, "theta")
+
+
+class TableExchange(Tabulated, Exchange, title="Table"):
+    points: Table = _table("temperature and heat inflow", [[0, 0], [1, -0.1], [2, -0.3]])
+
+
+AnyCompliance = Annotated[LinearCompliance | FormulaCompliance | TableCompliance, one_of("law")]
+AnyFriction = Annotated[LogarithmicFriction | FormulaFriction | TableFriction, one_of("law")]
+AnyHeating = Annotated[LinearHeating | FormulaHeating | TableHeating, one_of("law")]
+AnyExchange = Annotated[LinearExchange | FormulaExchange | TableExchange, one_of("law", default="linear")]

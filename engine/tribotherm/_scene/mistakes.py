@@ -2,12 +2,14 @@
 
 import difflib
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 MOST_SHOWN = 5
+LAW_KEYS = ("compliance", "friction", "heating", "exchange")
 
 
 def key_name(location: Sequence[str | int]) -> str:
@@ -26,12 +28,18 @@ def describe(error: ValidationError, model: type[BaseModel]) -> str:
 
 
 def _line(detail: ErrorDetails, model: type[BaseModel]) -> str:
-    # Members of a union are tagged "<name>"; they are no keys of the file.
-    location = [part for part in detail["loc"] if not str(part).startswith("<")]
+    # Members of a union are tagged "<shape>" or with their law; they are no keys of the file.
+    location = [
+        part for before, part in pairwise(("", *detail["loc"])) if not (str(part).startswith("<") or before in LAW_KEYS)
+    ]
     match detail["type"]:
         case "extra_forbidden":
             nearest = difflib.get_close_matches(str(location[-1]), _keys_at(location[:-1], model), n=1)
             cause = "unknown key" + (f"; did you mean {nearest[0]!r}?" if nearest else "")
+        case "union_tag_invalid":
+            cause = f"law must be one of {detail['ctx']['expected_tags']}, not {detail['ctx']['tag']!r}"
+        case "union_tag_not_found":
+            cause = 'needs a law, such as law = "formula"'
         case "missing":
             cause = "is missing"
         case "tuple_type" if isinstance(detail["input"], dict):

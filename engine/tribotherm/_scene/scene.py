@@ -10,8 +10,10 @@ from pydantic import PrivateAttr, ValidationError, field_validator, model_valida
 
 from .._errors import SceneError
 from .body import Body
-from .fields import Components, Number, Part, about
+from .fields import Components, Number, Part, Rows, about
 from .foundation import Foundation
+from .hypotheses import breaches
+from .laws import Law
 from .mistakes import describe, key_name
 from .shapes import MeshFile, Rectangle
 
@@ -43,6 +45,9 @@ class Time(Part, title="Time"):
 
 
 class Solver(Part, title="Solver"):
+    method: Literal["default", "jax", "powell"] = about(
+        "Method", "The fast default, or the paper's: L-BFGS on JAX, or Powell's method for small 2D cases.", "default"
+    )
     tolerance: Number = about(
         "Tolerance", "The force imbalance that a step may keep, relative to its forces.", 1e-5, gt=0, le=1e-2
     )
@@ -105,12 +110,27 @@ class Scene(Part):
         """2 for plane strain, otherwise 3."""
         return next((count for _, count in self._dimensions()), 3)
 
+    def warnings(self) -> list[tuple[str, str]]:
+        """Where the laws break a hypothesis of the paper: pairs of a key, as in `changed`, and the reason."""
+        material, found = self.body[0].material, []
+        if material.viscous_mu == 0:
+            found.append(("body.0.material.viscous_mu", "There is no shear viscosity, but H(A) needs some."))
+        if material.conductivity == 0:
+            found.append(("body.0.material.conductivity", "There is no conductivity, but H(K) needs some."))
+        for index, foundation in enumerate(self.foundation):
+            laws = [(name, law) for name, law in foundation if isinstance(law, Law)]
+            found += [(f"foundation.{index}.{name}", reason) for name, law in laws for reason in breaches(law)]
+        return found
+
     def _dimensions(self) -> Iterator[tuple[str, int]]:
         source = self.body[0].mesh
         if not isinstance(source, MeshFile):
             yield f"the {source.shape}", 2 if isinstance(source, Rectangle) else 3
-        for location, vector in _vectors(self, ()):
-            yield key_name(location), len(vector)
+        for location, value in _sized(self, ()):
+            yield key_name(location), {3: 2, 6: 3}[len(value)] if location[-1] == "elasticity" else len(value)
+        for index, held in enumerate(self.body[0].displacement):
+            if held.z is not None:
+                yield f"body.displacement[{index}].z", 3
 
     @field_validator("body")
     @classmethod
@@ -124,15 +144,18 @@ class Scene(Part):
         dimensions = list(self._dimensions())
         for name, count in dimensions[1:]:
             if count != dimensions[0][1]:
-                raise ValueError(f"{name} has {count} components, but {dimensions[0][0]} is {dimensions[0][1]}D")
+                raise ValueError(f"{name} is {count}D, but {dimensions[0][0]} is {dimensions[0][1]}D")
         body, dimension = self.body[0], self.dimension
         if dimension == 2 and (body.placement.up != "z" or any(body.placement.rotation[:2])):
             raise ValueError("body.placement: a 2D body has no up axis to choose, and turns about z only")
         for first, second in (("lame_mu", "lame_lambda"), ("viscous_mu", "viscous_lambda")):
-            if getattr(body.material, second) < -2 * getattr(body.material, first) / dimension:
+            shear, other = getattr(body.material, first), getattr(body.material, second)
+            if isinstance(shear, float) and isinstance(other, float) and other < -2 * shear / dimension:
                 raise ValueError(
                     f"body.material.{second} must be at least -2/{dimension} of {first}, or the body collapses"
                 )
+        if self.solver.method == "powell" and (dimension == 3 or len(self.foundation) > 1):
+            raise ValueError("solver.method: Powell's method is only for 2D scenes with one foundation")
         return self
 
 
@@ -141,12 +164,12 @@ def folder_of(scene: Scene) -> Path | None:
     return scene._origin.folder
 
 
-def _vectors(value: Any, location: Location) -> Iterator[tuple[Location, Components]]:
-    if isinstance(value, Components):
+def _sized(value: Any, location: Location) -> Iterator[tuple[Location, Components | Rows]]:
+    if isinstance(value, Components | Rows):
         yield location, value
     elif isinstance(value, Part | tuple):
         for key, entry in value if isinstance(value, Part) else enumerate(value):
-            yield from _vectors(entry, (*location, key))
+            yield from _sized(entry, (*location, key))
 
 
 def _plain(value: Any) -> Any:

@@ -7,52 +7,68 @@ from .._linalg.anderson import Anderson
 from .._linalg.cholesky import Cholesky
 from .._linalg.elimination import Elimination
 from .._physics.contact import Pairs
+from .._physics.loads import total
 from .._physics.problem import Problem
 
 ROUNDS = 12
-REFACTORS = 6
+REFACTORS = 8
 ROUNDING = 20 * np.finfo(float).eps
 
 
 class HeatSolver:
-    """Exchange with foundations changes the matrix as nodes land and lift.
+    """Exchange with foundations and nonlinear conduction change the matrix as the run goes.
 
-    That is iterated away with the old factor; only a strong exchange has it made again.
+    That is iterated away with the old factor; only a large change has it made again.
     """
 
-    def __init__(self, problem: Problem, plan: Elimination) -> None:
-        self._problem, self._plan = problem, plan
-        self._diagonal = problem.conduction.diagonal()
-        self._factor = Cholesky(problem.conduction, plan)
+    def __init__(self, problem: Problem, plan: Elimination, temperature: Floats) -> None:
+        self._problem, self._plan, self._held = problem, plan, problem.held_temperatures
+        self._time = problem.step
+        self._factorize(temperature, problem.surroundings.at(self._time)[1])
 
-    def solve(self, known: Floats, touching: Pairs, velocity: Floats, guess: Floats) -> tuple[Floats, float]:
+    def begin(self, time: float, old_temperature: Floats) -> None:
+        problem, self._time = self._problem, time
+        inflow, self._cooling = problem.surroundings.at(time)
+        self._known = problem.capacity @ old_temperature / problem.step + total(problem.heat_sources, time) + inflow
+        self._prescribed, self._scale = self._held.at(time), 0.0
+
+    def solve(self, touching: Pairs, velocity: Floats, guess: Floats) -> tuple[Floats, float]:
         """The temperature, and its heat imbalance as a share of what the tolerance allows."""
         problem = self._problem
         rubbed = touching.at_nodes(touching.frictional_heat(touching.of(velocity))[:, None])
-        known = known + problem.compression_heat(velocity) + rubbed
+        known = self._known + problem.compression_heat(velocity) + rubbed
 
         def imbalance(temperature: Floats) -> tuple[Floats, Floats]:
             heat, fall = touching.exchanged_heat(touching.of(temperature)[:, 0])
-            residual = known + touching.at_nodes(heat[:, None]) - problem.conduction @ temperature
-            return residual, touching.at_nodes(np.maximum(fall, 0)[:, None])
+            residual = known + touching.at_nodes(heat[:, None]) - self._cooling * temperature
+            residual -= problem.conduction.apply(temperature, self._time)
+            return self._held.free(residual), self._cooling + touching.at_nodes(np.maximum(fall, 0)[:, None])
 
-        residual, fall = imbalance(guess)
+        best, least = self._held.imposed(guess.copy(), self._prescribed), np.inf
+        residual, fall = imbalance(best)
+        self._scale = max(self._scale, float(np.linalg.norm(residual)))
         # Far stricter than the forces, which feel every error in temperature.
-        allowed = 1e-3 * problem.scene.solver.tolerance * np.linalg.norm(residual) + 1e-300
-        best, least = guess, np.inf
+        allowed = 1e-3 * problem.scene.solver.tolerance * self._scale + 1e-300
         for attempt in range(REFACTORS + 1):
             temperature, mixer = best, Anderson(ROUNDS)
             if attempt:
                 residual, fall = imbalance(temperature)
-                self._factor = Cholesky(problem.conduction.plus_diagonal(fall), self._plan)
+                self._factorize(temperature, fall)
             for _ in range(ROUNDS):
-                change = self._factor.solve(residual)
+                change = self.factor.solve(residual)
                 temperature = mixer.next(temperature + change, change)
                 residual, fall = imbalance(temperature)
                 floor = ROUNDING * np.linalg.norm((self._diagonal + fall) * temperature)
                 error = float(np.linalg.norm(residual) / (allowed + floor))
-                if error <= 1:
+                if error <= 1 or not np.isfinite(known).all():
                     return temperature, error
                 if error < least:
                     best, least = temperature, error
+                elif not error < 10 * least:
+                    break
         return best, least
+
+    def _factorize(self, temperature: Floats, fall: Floats) -> None:
+        matrix = self._problem.conduction.matrix(temperature, self._time)
+        self._diagonal = matrix.diagonal()
+        self.factor = Cholesky(matrix.plus_diagonal(fall).decoupled(self._held.fixed), self._plan)

@@ -1,27 +1,46 @@
 """A run as a generator of frames."""
 
-from collections.abc import Generator
+import warnings
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
+from .._errors import ModelWarning, TribothermError
 from .._frame import Frame
 from .._linalg.threads import single_threaded_blas
 from .._mesh.mesh import Mesh
 from .._physics.problem import Problem
+from .._scene.mistakes import key_name
 from .._scene.scene import Scene
 from .stepper import Stepper
 
 
 def every_step(scene: Scene, mesh: Mesh) -> Generator[Frame]:
-    # An overflow is caught by the convergence check, which explains it better than a warning.
-    with np.errstate(over="ignore", invalid="ignore"):
+    for key, reason in scene.warnings():
+        location = [int(part) if part.isdigit() else part for part in key.split(".")]
+        warnings.warn(f"{key_name(location)}: {reason}", ModelWarning, stacklevel=1)
+    with _numerical_trouble_explained():
         stepper = Stepper(Problem(scene, mesh))
     iterations, residual = 0, 0.0
     for step in range(scene.time.steps + 1):
         time = float(f"{step * scene.time.step:.15g}")
         if step:
-            with single_threaded_blas(), np.errstate(over="ignore", invalid="ignore"):
+            with single_threaded_blas(), _numerical_trouble_explained():
                 iterations, residual = stepper.advance(time)
         # Copies, so that nothing a caller does to a frame can change the run.
         state = stepper.displacement.copy(), stepper.velocity.copy(), stepper.temperature[:, 0].copy()
         yield Frame(step, time, *state, iterations, residual)
+
+
+@contextmanager
+def _numerical_trouble_explained() -> Iterator[None]:
+    try:
+        # An overflow is caught by the convergence check, which explains it better than a warning.
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            yield
+    except np.linalg.LinAlgError:
+        raise TribothermError(
+            "The body's inertia or heat capacity is lost in rounding beside its stiffness or conductivity. "
+            "Check the material's units, or use a smaller time step."
+        ) from None

@@ -1,0 +1,66 @@
+"""The difference between two solutions on different meshes and steps."""
+
+import math
+
+import numpy as np
+import scipy.sparse
+
+from .._arrays import Floats
+from .._frame import Frame
+from .._mesh.mesh import Mesh
+from .._result import Result
+
+NEAREST_CELLS = (4, 32)
+
+
+def interpolation(source: Mesh, points: Floats) -> scipy.sparse.csr_array:
+    """The matrix that takes nodal values to `points`. Just outside the mesh, the nearest cell's values go on."""
+    from scipy.spatial import KDTree
+
+    corners = source.points[source.cells]
+    to_local, centres = np.linalg.inv(corners[:, 1:] - corners[:, :1]), KDTree(corners.mean(axis=1))
+    holders, weights = np.zeros(len(points), int), np.full((len(points), source.dimension + 1), -np.inf)
+    for count in NEAREST_CELLS:
+        open_ = np.flatnonzero(weights.min(axis=1) < -1e-9)
+        for cells in centres.query(points[open_], list(range(1, min(count, len(corners)) + 1)))[1].T:
+            local = np.einsum("ni,nij->nj", points[open_] - corners[cells, 0], to_local[cells])
+            local = np.column_stack([1 - local.sum(axis=1), local])
+            deeper = local.min(axis=1) > weights[open_].min(axis=1)
+            holders[open_[deeper]], weights[open_[deeper]] = cells[deeper], local[deeper]
+    rows = np.arange(0, weights.size + 1, weights.shape[1])
+    return scipy.sparse.csr_array(
+        (weights.ravel(), source.cells[holders].ravel(), rows), (len(points), len(source.points))
+    )
+
+
+class Reference:
+    """A fine solution, to measure others against."""
+
+    def __init__(self, result: Result) -> None:
+        from .._physics.assembly import Elements
+
+        self.result = result
+        elements, eye = Elements(result.mesh), np.eye(result.mesh.dimension)
+        self._h1 = (
+            elements.mass(np.ones(1)).to_scipy() + elements.stiffness(eye[None, None, :, None, :]).to_scipy()
+        ).tocsr()
+        time = result.scene.time
+        self._times = np.minimum(np.arange(len(result)) * time.store_every, time.steps) * time.step
+
+    def at(self, time: float) -> Floats:
+        """Velocity and temperature side by side, linear in time between frames."""
+        place = float(np.interp(time, self._times, np.arange(len(self._times))))
+        index = math.floor(place + 1e-6)
+        before = side_by_side(self.result[index])
+        if (share := place - index) < 1e-6:
+            return before
+        return before + share * (side_by_side(self.result[index + 1]) - before)
+
+    def squared_norms(self, values: Floats) -> Floats:
+        """In H¹, of the velocity and of the temperature."""
+        squares = np.einsum("ij,ij->j", values, self._h1 @ values)
+        return np.maximum([squares[:-1].sum(), squares[-1]], 0)
+
+
+def side_by_side(frame: Frame) -> Floats:
+    return np.column_stack([frame.velocity, frame.temperature])

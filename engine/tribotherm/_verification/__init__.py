@@ -1,0 +1,28 @@
+"""Cases with known answers. They reach the solver only through the public interface."""
+
+import warnings
+from collections.abc import Callable
+
+from .._errors import ModelWarning
+from . import contact, heat, hertz, manufactured, solids
+from .case import Outcome
+
+CASES: dict[str, Callable[[], Outcome]] = {
+    "nafems-t3": heat.nafems_t3,
+    "hertz": hertz.hertz,
+    "bar-impact": contact.bar_impact,
+    "creep": solids.creep,
+    "resting-depth": contact.resting_depth,
+    "thermal-expansion": solids.thermal_expansion,
+    "surface-heating": heat.surface_heating,
+    "stick-slip-threshold": contact.stick_slip_threshold,
+    "log-friction-slide": contact.log_friction_slide,
+    "manufactured": manufactured.manufactured,
+}
+
+
+def run_case(name: str) -> Outcome:
+    with warnings.catch_warnings():
+        # Classical solutions have no viscosity or no conduction, which the paper's hypotheses exclude.
+        warnings.simplefilter("ignore", ModelWarning)
+        return CASES[name]()

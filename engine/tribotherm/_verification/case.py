@@ -1,0 +1,72 @@
+"""What a verification case gives, and what the cases share."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+import tribotherm
+
+from .._arrays import Floats
+
+
+@dataclass(frozen=True)
+class Check:
+    quantity: str
+    value: float
+    expected: float
+    tolerance: float  # relative to `expected`
+
+    @property
+    def error(self) -> float:
+        return float(abs(self.value / self.expected - 1))
+
+    @property
+    def passed(self) -> bool:
+        return self.error <= self.tolerance
+
+
+@dataclass(frozen=True)
+class Plot:
+    x_label: str
+    y_label: str
+    computed: dict[str, tuple[Any, Any]]
+    exact: dict[str, tuple[Any, Any]] = field(default_factory=dict)
+    logarithmic: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    checks: list[Check]
+    plot: Plot
+
+
+def scene_of(step: float, end: float, foundations: list[dict[str, Any]] | None = None, **body: Any) -> tribotherm.Scene:
+    content = {"format": 1, "time": {"step": step, "end": end}, "body": [body], "foundation": foundations or []}
+    return tribotherm.Scene.from_dict(content)
+
+
+def block(*size: float, edge: float) -> dict[str, Any]:
+    return {"shape": "box" if len(size) == 3 else "rectangle", "size": size, "edge": edge}
+
+
+def face(axis: int, at: float, dimension: int = 3) -> dict[str, Any]:
+    """The region in which one coordinate has this value."""
+    return {"box": [[at if index == axis else far for index in range(dimension)] for far in (-1e3, 1e3)]}
+
+
+def plane(point: list[float], normal: list[float], hardness: float, **laws: Any) -> dict[str, Any]:
+    geometry = {"shape": "plane", "point": point, "normal": normal}
+    return {"geometry": geometry, "compliance": {"law": "linear", "hardness": hardness}, **laws}
+
+
+def lame(young: float, poisson: float) -> dict[str, float]:
+    return {"lame_mu": young / (2 + 2 * poisson), "lame_lambda": young * poisson / ((1 + poisson) * (1 - 2 * poisson))}
+
+
+def history(scene: tribotherm.Scene, name: str, axis: int, at: float) -> tuple[Floats, Floats]:
+    """The times, and a field's mean over the nodes that have the coordinate `at`."""
+    mesh = tribotherm.build_mesh(scene)
+    nodes = np.isclose(mesh.points[:, axis], at)
+    rows = [(frame.time, getattr(frame, name)[nodes].mean(axis=0)) for frame in tribotherm.simulate(scene, mesh)]
+    return np.array([time for time, _ in rows]), np.array([value for _, value in rows])
