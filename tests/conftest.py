@@ -25,4 +25,5 @@ def private_cache(tmp_path_factory, monkeypatch):
     """No test finds a mesh that the user or another test has kept."""
     folder = tmp_path_factory.mktemp("cache")
     monkeypatch.setenv("XDG_CACHE_HOME", str(folder))
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(folder))  # Qt's file dialogs keep their history there
     return folder

@@ -9,31 +9,42 @@ from ._forms.widgets import button
 from ._models.journal import Journal, clock
 from ._models.task import Task
 from ._models.workbench import Workbench
-from ._style import ALARM, configured, icon, label
+from ._style import ALARM, CAUTION, configured, icon, label
 
 
 class Banner(QFrame):
-    """An error stays in sight until it is dismissed or new work starts, and blocks nothing."""
+    """An error or warning stays in sight until it is dismissed, or the user edits or starts work. It blocks nothing."""
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         configured(self, objectName="banner", visible=False)
-        self.message, sign = label(role="error"), label()
+        self.message, self._sign = label(), label()
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        sign.setPixmap(icon("alert-circle", ALARM).pixmap(20))
         dismiss = configured(
             QToolButton(), autoRaise=True, icon=icon("close"), toolTip="Dismiss", accessibleName="Dismiss"
         )
         dismiss.clicked.connect(self.hide)
         layout = QHBoxLayout(self)
-        for widget, stretch in ((sign, 0), (self.message, 1), (dismiss, 0)):
+        for widget, stretch in ((self._sign, 0), (self.message, 1), (dismiss, 0)):
             layout.addWidget(widget, stretch)
-        workbench.journal.failed.connect(self.message.setText)
-        workbench.journal.failed.connect(self.show)
+        workbench.journal.failed.connect(self._show_error)
+        workbench.journal.warned.connect(self._show_warning)
         for task in workbench.tasks:
             if task is not workbench.geometry.loading:
                 task.started.connect(self.hide)
-        workbench.document.replaced.connect(self.hide)
+        workbench.document.changed.connect(self.hide)
+
+    def _show_error(self, message: str) -> None:
+        self._show(message, "alert-circle", ALARM, "#fdecea")
+
+    def _show_warning(self, message: str) -> None:
+        self._show(message, "alert", CAUTION, "#fff4dc")
+
+    def _show(self, message: str, sign: str, ink: str, paper: str) -> None:
+        self.setStyleSheet(f"QFrame#banner {{ background: {paper}; border-bottom: 1px solid {ink}; }}")
+        self._sign.setPixmap(icon(sign, ink).pixmap(20))
+        self.message.setText(message)
+        self.show()
 
 
 class Log(QPlainTextEdit):

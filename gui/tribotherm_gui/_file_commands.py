@@ -17,6 +17,7 @@ OPENABLE = (SCENE_SUFFIX, *RESULT_SUFFIXES, *MESH_SUFFIXES)
 # A result that took less than this is quicker to run again than to be asked about.
 WORTH_KEEPING_SECONDS = 60
 
+BUILT_IN = ""
 Button = QMessageBox.StandardButton
 
 
@@ -46,6 +47,26 @@ class FileCommands:
                 self._workbench.geometry.exchange({"file": str(path)})
             elif self.may_discard():
                 (self._workbench.open_scene if suffix == SCENE_SUFFIX else self._workbench.open_result)(path)
+
+    def open_example(self, path: Path) -> None:
+        bunny = self.ask_for_bunny() if path.name.startswith("paper-3d") else BUILT_IN
+        if bunny is not None and self.may_discard():
+            with self._reported():
+                self._workbench.open_scene(path)
+                if bunny != BUILT_IN:
+                    self._workbench.geometry.use_bunny(bunny)
+
+    def ask_for_bunny(self) -> Path | str | None:
+        """A file, "download", `BUILT_IN`, or None if the user thinks better of it."""
+        text = "The paper drops the Stanford bunny (Stanford 3D Scanning Repository), which is not ours to ship."
+        box = QMessageBox(QMessageBox.Icon.Question, "Which body?", text, Button.Cancel, self._window)
+        choices = {"Download the bunny": "download", "Choose a file…": "file", "Use a built-in ring": BUILT_IN}
+        for title in choices:
+            box.addButton(title, QMessageBox.ButtonRole.AcceptRole)
+        box.exec()
+        box.deleteLater()
+        choice = choices.get(box.clickedButton().text()) if box.clickedButton() else None
+        return self._ask_to_read("The bunny", _filter("Meshes", MESH_SUFFIXES)) if choice == "file" else choice
 
     def save(self) -> bool:
         path = self._workbench.document.path
@@ -82,7 +103,9 @@ class FileCommands:
     def _save_to(self, path: Path) -> bool:
         with self._reported():
             self._workbench.document.save(path)
-            self._workbench.journal.note(f"Saved the scene as {path}.")
+            shape = self._workbench.geometry.shape
+            kept = " Its mesh is beside it, in tribotherm-meshes." * bool(shape and shape.surface and shape.mesh)
+            self._workbench.journal.note(f"Saved the scene as {path}.{kept}")
             return True
         return False
 

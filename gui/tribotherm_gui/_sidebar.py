@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QScrollArea, QSplitter, QTreeWidget, QTreeWidgetItem
 
 from ._file_commands import FileCommands
+from ._models.journal import counted
 from ._models.schema import value_at
 from ._models.workbench import Workbench
 from ._pages import settings
@@ -14,6 +15,8 @@ from ._pages.mesh import MeshPage, cell_count
 from ._pages.page import Page
 from ._pages.run import ExportPage, RunPage
 from ._style import configured, icon
+
+MOST_ROWS = 12
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,6 @@ class Sidebar(QSplitter):
         self.addWidget(self.tree)
         self.addWidget(self.panel)
         self.setStretchFactor(1, 1)
-        self.setSizes([185, 500])
         self.setMinimumWidth(370)
         self.items: dict[str, QTreeWidgetItem] = {}
         self.key = ""
@@ -62,10 +64,13 @@ class Sidebar(QSplitter):
             self.items = {}
             for entry in entries:
                 item = self.items[entry.key] = QTreeWidgetItem(self.items[entry.parent] if entry.parent else self.tree)
+                item.setText(0, f"{entry.title}   ")
                 item.setIcon(0, icon(entry.icon, color_selected="white"))
                 item.setData(0, Qt.ItemDataRole.UserRole, entry.key)
                 item.setForeground(1, Qt.GlobalColor.darkGray)
             self.tree.expandAll()
+            wanted = min(len(entries), MOST_ROWS) * self.tree.sizeHintForRow(0) + 8
+            self.setSizes([wanted, max(self.height() - wanted, 300)])
             self.tree.blockSignals(False)
             # After a removal: the last of the same kind, or else the entry above.
             kin = [key for key in self.items if key.partition(".")[0] == self.key.partition(".")[0]]
@@ -77,7 +82,6 @@ class Sidebar(QSplitter):
                 else list(self.items)[min(max(0, place - 1), len(entries) - 1)]
             )
         for entry in entries:
-            self.items[entry.key].setText(0, f"{entry.title}   ")
             self.items[entry.key].setText(1, entry.status)
 
     def _entries(self) -> list[Entry]:
@@ -91,8 +95,10 @@ class Sidebar(QSplitter):
             if shape and shape.mesh
             else "not made yet"
         )
-        run = f"{len(recording.result):,} frames" if recording else "not run yet"
-        run += ", running" if workbench.runner.task.busy and recording else ", out of date" * workbench.out_of_date
+        run = [counted(len(recording.result), "frame")] if recording else []
+        if workbench.runner.task.busy:
+            run.append("paused" if workbench.runner.paused else "running")
+        run += ["out of date"] * workbench.out_of_date
         return [
             Entry("geometry", "Geometry", "cube-outline", scene.body[0].name),
             Entry("mesh", "Mesh", "vector-triangle", mesh),
@@ -115,7 +121,7 @@ class Sidebar(QSplitter):
                 ]
                 or [Entry("foundation", "Foundation", "floor-plan", "none")]
             ),
-            Entry("run", "Run", "play-outline", run),
+            Entry("run", "Run", "play-outline", ", ".join(run) or "not run yet"),
             Entry("export", "Export", "export-variant"),
         ]
 
@@ -123,6 +129,7 @@ class Sidebar(QSplitter):
         if item is None or (key := item.data(0, Qt.ItemDataRole.UserRole)) == self.key:
             return
         self.key = key
+        self._workbench.document.rejected.clear()
         # The old page may be the sender of the signal that led here.
         if old := self.panel.takeWidget():
             old.setParent(self.panel)

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication, QLabel, QWidget
 
 Widget = TypeVar("Widget", bound=QWidget)
-INK, ACCENT, ALARM = "#2b303a", "#6a35b8", "#b3261e"
+INK, ACCENT, ALARM, CAUTION = "#2b303a", "#6a35b8", "#b3261e", "#8a5a00"
 STYLE_SHEET = f"""
 QToolBar {{ border: none; border-bottom: 1px solid #d5d8de; padding: 3px; spacing: 2px; }}
 QToolBar QToolButton {{ padding: 4px 7px; }}
@@ -25,7 +25,7 @@ QPushButton {{ padding: 5px 10px; }}
 QPushButton[role="primary"] {{ background: {ACCENT}; color: white; border: none; border-radius: 4px; padding: 7px; }}
 QPushButton[role="primary"]:hover, QPushButton[role="primary"]:focus {{ background: #7f4bd0; }}
 QPushButton[role="primary"]:disabled {{ background: #c9c3d4; }}
-QFrame#banner {{ background: #fdecea; border-bottom: 1px solid {ALARM}; }}
+QLabel[role="warning"] {{ color: {CAUTION}; }}
 """
 
 

@@ -13,8 +13,10 @@ from tribotherm_resources import EXAMPLES
 
 from ._feedback import Banner, Log, Status
 from ._file_commands import FileCommands
+from ._models.runner import last_run
 from ._models.workbench import Workbench, example_name
 from ._sidebar import Sidebar
+from ._studies import ConvergenceDialog, PaperDialog, StudyDialog
 from ._style import ACCENT, icon
 from ._view.timeline import Timeline
 from ._view.viewport import Viewport
@@ -44,6 +46,8 @@ class MainWindow(QMainWindow):
     def shut_down(self) -> None:
         if self._open:
             self._open = False
+            for dialog in self.findChildren(StudyDialog):
+                dialog.reject()
             self.workbench.shut_down()
             self.viewport.shut_down()
 
@@ -91,9 +95,16 @@ class MainWindow(QMainWindow):
             self.menuBar().addMenu(name) for name in ("&File", "&Edit", "&Run", "&View", "&Help")
         )
         add(file, "Open", "Open a scene, result or mesh", files.open, "folder-open-outline", Key.Open, asks=True)
+        reopen = add(
+            file,
+            "Reopen last run",
+            "The unsaved result that was last replaced or closed",
+            lambda: files.open_path(last_run()),
+        )
+        file.aboutToShow.connect(lambda: reopen.setEnabled(last_run().exists()))
         examples = file.addMenu("Examples")
         for path in sorted(EXAMPLES.glob("*.toml")):
-            examples.addAction(example_name(path), partial(files.open_path, path))
+            examples.addAction(example_name(path), partial(files.open_example, path))
         add(file, "Import", "Make a mesh file the body", files.import_mesh, "cube-send", "Ctrl+I", asks=True)
         file.addSeparator()
         add(file, "Save", "Save the scene and its mesh", files.save, "content-save-outline", Key.Save)
@@ -121,6 +132,21 @@ class MainWindow(QMainWindow):
             "F6",
         )
         add(run, "Stop", "End the run, keeping its frames", workbench.stop, "stop", "Shift+F5")
+        run.addSeparator()
+        add(
+            run,
+            "Convergence study",
+            "Measure this scene's errors",
+            lambda: ConvergenceDialog(self, workbench).show(),
+            asks=True,
+        )
+        add(
+            run,
+            "Reproduce the paper",
+            "Make all its figures",
+            lambda: PaperDialog(self, workbench, files).show(),
+            asks=True,
+        )
         add(view, "Fit view", "Frame the body", viewport.reset_camera, "fit-to-screen-outline", "Ctrl+0")
         add(view, "Edges", "Show the edges of the mesh", self._refresh, "vector-triangle").setCheckable(True)
         follow = add(
@@ -172,7 +198,7 @@ class MainWindow(QMainWindow):
         enabled = {
             "Undo": bool(document.earlier),
             "Redo": bool(document.later),
-            "Run": workbench.can_run or runner.paused,
+            "Run": workbench.can_run,
             "Pause": runner.task.busy,
             "Stop": runner.task.busy or workbench.geometry.meshing.busy,
             "Save result": runner.recording is not None and not workbench.filing.busy,
@@ -180,4 +206,5 @@ class MainWindow(QMainWindow):
         for name, state in enabled.items():
             self.commands[name].setEnabled(state)
         self.commands["Pause"].setText("Resume" if runner.paused else "Pause")
+        self.commands["Pause"].setIcon(icon("play" if runner.paused else "pause"))
         self.viewport.set_edges(self.commands["Edges"].isChecked() or self.sidebar.key == "mesh")

@@ -34,10 +34,12 @@ def matrices(mesh):
     return mass, laplace, shear, bulk, divergence, weights
 
 
-def check_every_step(scene):
-    """Returns how often a node stuck and how often one slipped."""
+def check_every_step(scene, pressure=None, traction=None):
+    """Returns how often a node stuck and how often one slipped. Other laws than the built-in ones are given by hand."""
     mesh, k, body, floor = tribotherm.build_mesh(scene), scene.time.step, scene.body[0], scene.foundation[0]
     m = body.material
+    pressure = pressure or (lambda depth: floor.compliance.hardness * depth)
+    traction = traction or (lambda speed: floor.friction.bound / (1 + speed))
     mass, laplace, shear, bulk, divergence, weights = matrices(mesh)
     stuck = slipped = 0
     for old, new in pairwise(tribotherm.simulate(scene)):
@@ -50,14 +52,14 @@ def check_every_step(scene):
         needed += np.tensordot(bulk, m.lame_lambda * u + m.viscous_lambda * v)
 
         depth, speed = -(mesh.points + u)[:, -1], np.linalg.norm(v[:, :-1], axis=1)
-        bound = weights * floor.friction.bound * ((mesh.points + old.displacement)[:, -1] < 0)
-        drag = -(bound / (1 + speed) / np.where(speed > 0, speed, 1))[:, None] * v[:, :-1]
+        bound = weights * traction(speed) * ((mesh.points + old.displacement)[:, -1] < 0)
+        drag = -(bound / np.where(speed > 0, speed, 1))[:, None] * v[:, :-1]
         wanted = np.linalg.norm(needed[:, :-1], axis=1)
         excess = np.where(speed > 0, np.linalg.norm(needed[:, :-1] - drag, axis=1), np.maximum(wanted - bound, 0))
-        push = weights * floor.compliance.hardness * np.maximum(depth, 0)
+        push = weights * pressure(np.maximum(depth, 0))
         scale = max(np.linalg.norm(each) for each in (inertia, weight, push))
         assert np.linalg.norm(excess) < 1e-4 * scale
-        assert np.linalg.norm(needed[:, -1] - push) < 1e-3 * scale
+        assert np.linalg.norm(needed[:, -1] - push) < 1e-4 * scale
 
         stored = m.density * m.heat_capacity * mass @ (theta - old.temperature) / k
         inflow = floor.heating.coefficient * speed + floor.exchange.coefficient * (floor.exchange.temperature - theta)
@@ -84,6 +86,28 @@ def test_every_step_solves_the_inclusion(dimension, changes):
     laws = {"friction": friction(8), "heating": heating(0.5), "exchange": {"coefficient": 0.3, "temperature": 0.2}}
     scene = skidding_block(dimension, end=0.4, foundations=[plane(up(dimension), **laws)])
     stuck, slipped = check_every_step(scene.changed({"body.0.initial_velocity": up(dimension, 0, 1)} | changes))
+    assert stuck > 0
+    assert slipped > 0
+
+
+@pytest.mark.parametrize("method", ["default", "jax"])
+@pytest.mark.parametrize(
+    ("law", "traction"),
+    [
+        ({"law": "formula", "j": "4*speed + 0.5*(1 - exp(-10*speed))"}, lambda s: 4 + 5 * np.exp(-10 * s)),
+        ({"law": "formula", "j": "6*speed + sin(5*speed)/2 + speed^2"}, lambda s: 6 + 2.5 * np.cos(5 * s) + 2 * s),
+        (
+            {"law": "table", "holds": "traction", "points": [[0, 9], [0.1, 4], [0.5, 6]]},
+            lambda s: np.interp(s, [0, 0.1, 0.5], [9, 4, 6]),
+        ),
+    ],
+    ids=["Stribeck", "wavy", "table"],
+)
+def test_typed_non_convex_friction_sticks_exactly(method, law, traction):
+    laws = {"friction": law, "heating": heating(0.5), "exchange": {"coefficient": 0.3, "temperature": 0.2}}
+    scene = skidding_block(2, end=0.4, foundations=[plane([0, 1], **laws)], initial_velocity=[1, 0])
+    scene = scene.changed({"foundation.0.compliance": {"law": "formula", "p": "4000 * d^1.5"}, "solver.method": method})
+    stuck, slipped = check_every_step(scene, lambda depth: 4000 * depth**1.5, traction)
     assert stuck > 0
     assert slipped > 0
 

@@ -1,9 +1,11 @@
 import math
 import re
 
+import numpy as np
 import pytest
 
-from tribotherm._scene.formula import evaluate, parse
+from tribotherm._scene.calculus import as_text, derivative
+from tribotherm._scene.formula import FUNCTIONS, OF_TWO, evaluate, parse
 
 
 @pytest.mark.parametrize(
@@ -63,3 +65,17 @@ def test_mistake_is_pointed_at(text, message):
 def test_python_is_not_a_formula(text):
     with pytest.raises(ValueError, match="at column"):
         parse(text, ("x",))
+
+
+@pytest.mark.parametrize("operation", [*FUNCTIONS, "+", "-", "*", "/", "^"])
+def test_derivative_matches_a_difference_quotient(operation):
+    first, second = "(0.3*x^2 + 0.1)", "(1.2 - x)"
+    text = f"{operation}({first}, {second})" if operation in OF_TWO else f"{operation}{first}"
+    term = parse(text if operation in FUNCTIONS else f"{first} {operation} {second}", ("x",))
+    x, slope = np.array([-0.7, 0.4, 1.1]), parse(as_text(derivative(term, "x")), ("x",))
+    quotient = (evaluate(term, x=x + 1e-6) - evaluate(term, x=x - 1e-6)) / 2e-6
+    assert np.allclose(evaluate(slope, x=x), quotient, atol=1e-7)
+
+
+def test_derivative_of_a_power_of_a_negative_number():
+    assert evaluate(derivative(parse("x^4", ("x",)), "x"), x=-2.0) == -32

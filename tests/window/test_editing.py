@@ -1,3 +1,4 @@
+import re
 import signal
 
 import pytest
@@ -18,7 +19,13 @@ def test_a_wrong_value_is_marked_and_not_applied(user):
     user.type("body.0.material.density", "-3")
     assert "Not applied: must be greater than 0" in user.reads()
     assert user.scene.body[0].material.density == 1
+    user.type("body.0.material.density", "7,800")
+    assert "write 7800 or 7.800" in user.reads()
+    user.click("Run")
+    assert "Density holds a value that was not applied" in user.window.banner.message.text()
+    assert not user.workbench.runner.task.busy
     user.type("body.0.material.density", "2,5e3")
+    assert not user.window.banner.isVisible()
     assert "Not applied" not in user.reads()
     assert user.scene.body[0].material.density == 2500
     user.click("Undo")
@@ -34,14 +41,15 @@ def test_formulas_and_tractions(user):
     user.type("body.0.body_force.0", "sin(t)")
     assert user.scene.body[0].body_force == ("sin(t)", 0, -2)
 
-    menu = user.button("Add a condition on the boundary").menu()
-    menu.popup(user.window.pos())
-    user.bot.mouseClick(menu, LEFT, pos=menu.actionGeometry(menu.actions()[0]).center())
+    user.pick_from(user.button("Add a condition on the boundary").menu(), "Traction")
     user.step("body.0.traction.0.value.2", -2)
     user.choose("body.0.traction.0.region", "Box")
     user.type("body.0.traction.0.region.box.0.2", "0.9")
     (traction,) = user.scene.body[0].traction
     assert (traction.value, traction.region.box[0][2]) == ((0, 0, -0.2), 0.9)
+    user.type("body.0.traction.0.region.box.0.2", "1.21")
+    user.click("Run")
+    user.wait_until(lambda: "Traction 1 ▸ Region holds no whole facet" in user.reads())
     user.click("Remove")
     assert user.scene.body[0].traction == ()
     assert user.window.sidebar.key == "loads"
@@ -52,6 +60,9 @@ def test_foundations_come_and_go(user):
     user.click("Add a foundation")
     user.type("foundation.1.name", "<b>wall</b>")
     assert [each.name for each in user.scene.foundation] == ["floor", "<b>wall</b>"]
+    assert user.scene.foundation[1].geometry.normal == (1, 0, 0)
+    user.type("foundation.1.geometry.point.0", "0")
+    assert re.search(r"The body starts 0\.(5|49\d) inside a foundation", user.reads())
     user.click("Remove")
     user.bot.wait(10)
     user.click("Remove")
@@ -73,7 +84,7 @@ def test_every_built_in_shape_is_ready_to_run(user, shape):
     user.choose("body.0.mesh", shape)
     user.wait_for_rest()
     assert user.scene.body[0].mesh.shape == shape.lower()
-    assert "above the foundation" in user.reads()
+    assert "Height above the foundation: 0." in user.reads()
     user.click("Run")
     user.wait_for_frames(3)
     assert user.result[2].velocity[:, -1] == pytest.approx(-0.04)

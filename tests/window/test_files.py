@@ -98,3 +98,16 @@ def test_the_command_opens_a_file_and_ends_cleanly(qapp, tmp_path):
         assert "Traceback" not in window.stderr.read()
     assert body.blue() > body.green() + 20
     assert window.returncode == 130
+
+
+def test_a_result_that_was_let_go_can_be_reopened(user, tmp_path):
+    user.drop(_scene_file(tmp_path))
+    user.click("Run")
+    user.wait_for_frames(21)
+    user.wait_for_rest()
+    scene = user.scene
+    user.pick("Skidding ring")
+    assert user.workbench.runner.recording is None
+    user.pick("Reopen last run")
+    user.wait_for_rest()
+    assert (user.scene, len(user.result)) == (scene, 21)

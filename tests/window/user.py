@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QLabel,
     QLineEdit,
+    QMenu,
     QWidget,
 )
 
@@ -68,6 +69,7 @@ class User:
 
     def select(self, key):
         tree = self.window.sidebar.tree
+        tree.scrollToItem(self.window.sidebar.items[key])
         self.bot.mouseClick(tree.viewport(), LEFT, pos=tree.visualItemRect(self.window.sidebar.items[key]).center())
         self.bot.wait(10)
 
@@ -97,6 +99,17 @@ class User:
         self.wait_until(box.view().isVisible)
         self.bot.wait(QApplication.doubleClickInterval() + 50)  # until then Qt takes a click for the one that opened it
         self._click_item(box.view(), text)
+
+    def pick_from(self, menu, title):
+        menu.popup(self.window.pos())
+        action = next(each for each in menu.actions() if each.text() == title)
+        self.bot.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+        self.bot.wait(10)
+
+    def pick(self, title):
+        """Click an entry of the menu bar's menus."""
+        menus = self.window.menuBar().findChildren(QMenu)
+        self.pick_from(next(menu for menu in menus if title in [each.text() for each in menu.actions()]), title)
 
     def answer(self, *steps):
         """Fill in the dialogs that the next click opens, one function for each."""

@@ -13,7 +13,9 @@ class Body(Part, title="Body"):
     mesh: MeshSource = about("Shape", "A mesh file or a built-in shape.")
     placement: Placement = about("Placement", "Where the mesh is put.", Placement())
     kinematics: Literal["linear"] = about("Kinematics", "Small strains and small rotations.", "linear")
-    body_force: VectorOfPositionAndTime | None = about("Body force", "f: force per volume, such as weight.", None)
+    body_force: VectorOfPositionAndTime | None = about(
+        "Force per volume", "f: the body force. For weight, density × gravity.", None
+    )
     heat_source: ScalarOfPositionAndTime = about("Heat source", "g: heat per volume and time.", 0.0)
     initial_displacement: VectorOfPosition | None = about("Initial displacement", "u at time 0.", None)
     initial_velocity: VectorOfPosition | None = about("Initial velocity", "v at time 0.", None)

@@ -55,7 +55,7 @@ class Foundation(Part, title="Foundation"):
     name: str = about("Name", "Shown in the model tree and in exports.", "floor")
     geometry: Plane = about("Geometry", "The foundation's shape.")
     acts: Literal["touching", "always"] = about(
-        "Friction and heat act",
+        "Rubs and heats when",
         "On the nodes inside the foundation, or on the whole contact region.",
         "touching",
     )

@@ -120,7 +120,10 @@ class TableCompliance(Tabulated, Compliance, title="Table"):
 class LogarithmicFriction(Friction, title="Logarithmic"):
     law: Literal["logarithmic"]
     bound: Number = about(
-        "Bound", "The traction at which slip starts. It then falls as bound / (1 + speed).", start=0.1, ge=0
+        "Traction to slip",
+        "bound: the traction at which slip starts. It then falls as bound / (1 + speed).",
+        start=0.1,
+        ge=0,
     )
 
     @property

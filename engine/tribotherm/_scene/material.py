@@ -50,7 +50,7 @@ class Material(Part, title="Material"):
         "Lamé's λ", "λ: further stiffness against a change of volume.", None, start=10
     )
     elasticity: Stiffness | None = about(
-        "Anisotropic stiffness", f"B, in place of μ and λ. {VOIGT_ORDER}", None, replaces=["lame_mu", "lame_lambda"]
+        "Stiffness matrix", f"B, in place of μ and λ. {VOIGT_ORDER}", None, replaces=["lame_mu", "lame_lambda"]
     )
     viscous_mu: NotNegative = about("Shear viscosity", "φ: damps changes of shape.", 0.0)
     viscous_lambda: ScalarOfPosition = about("Volume viscosity", "ξ: further damps changes of volume.", 0.0)
@@ -61,7 +61,7 @@ class Material(Part, title="Material"):
         "Stress-free at", "θ_ref: the temperature at which there is no thermal stress.", 0.0
     )
     absolute_temperature: Number = about(
-        "Absolute temperature", "T_ref: scales warming by compression; in kelvin with real units.", 1.0, ge=0
+        "Compression heating", "T_ref: 1 in the paper. With real units, the absolute temperature in kelvin.", 1.0, ge=0
     )
     viscosity_law: PowerLaw | None = about(
         "Viscosity law", "How viscosity depends on the strain rate and on time.", None, absent="Linear"

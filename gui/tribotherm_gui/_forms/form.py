@@ -1,29 +1,31 @@
 """A form for some keys of the scene. It knows kinds of value, and no particular field or law."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QLabel, QLineEdit, QVBoxLayout, QWidget
-
-from tribotherm import SceneError
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QBoxLayout, QCheckBox, QFormLayout, QLineEdit, QVBoxLayout, QWidget
 
 from .._models.document import Document
-from .._models.schema import Description, Node, describe, description_at, starting_table, value_at
-from .._style import configured, label
+from .._models.schema import Description, Node, applies, describe, description_at, starting_table, value_at
+from .._style import configured
+from .grids import MatrixEditor, PointsEditor
 from .number_field import NumberField
-from .widgets import Choice, mark, row
+from .rows import Changes, Row
+from .widgets import Choice, button, row
 
-Changes = dict[str, Any]
-LABEL_WIDTH = 132
+SPELLINGS = {"jax": "JAX"}
 
 
 class Form(QWidget):
     """Each editor's object name is its key.
 
     `edit` applies changes in place of the document. `start` may propose the first value of a key
-    that is switched on, and `hide` leaves keys out.
+    that is switched on, `hide` leaves keys out, and `extra` may give a widget to go under a table.
     """
+
+    typing = Signal(str, object)  # a key, and a value that is not yet confirmed
 
     def __init__(
         self,
@@ -33,6 +35,7 @@ class Form(QWidget):
         edit: Callable[[Changes], None] | None = None,
         start: Callable[[str], Any] | None = None,
         hide: Callable[[str], bool] | None = None,
+        extra: Callable[["Form", str, Node], QWidget | None] | None = None,
         headings: bool = True,
     ) -> None:
         super().__init__()
@@ -40,164 +43,246 @@ class Form(QWidget):
         self._edit = edit or document.edit
         self._start = start or (lambda _: None)
         self._hide = hide or (lambda _: False)
+        self._extra = extra or (lambda *_: None)
         self._setters: list[tuple[str, Callable[[Any], object]]] = []
+        self._rows: list[Row] = []
         self._outline: object = None
         self._body: QWidget | None = None
-        QVBoxLayout(self).setContentsMargins(0, 0, 0, 0)
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
         document.changed.connect(self.refresh)
+        document.replaced.connect(self._forget_typing)
         self.refresh()
 
     def refresh(self) -> None:
-        content = self._document.scene.to_dict()
-        outline = self._document.scene.dimension, [_outline(value_at(content, key)) for key in self._keys]
+        content, warnings = self._document.scene.to_dict(), self._document.scene.warnings()
+        outline = self._dimension, [_outline(value_at(content, key)) for key in self._keys]
         if outline != self._outline:
             self._outline = outline
             self._build(content)
         for key, setter in self._setters:
             setter(value_at(content, key))
+        for each in self._rows:
+            each.warn([reason for key, reason in warnings if key == each.key])
+
+    @property
+    def _dimension(self) -> int:
+        return self._document.scene.dimension
+
+    def _forget_typing(self) -> None:
+        self._outline = None
 
     def _build(self, content: Node) -> None:
         if self._body:
-            self._setters.clear()
+            self._setters, self._rows = [], []
+            self._document.rejected.clear()
             for child in self._body.findChildren(QWidget):
                 child.blockSignals(True)  # a field that loses the focus would commit its old text
             self._body.hide()
             self._body.deleteLater()
         self._body = QWidget()
-        self._rows = QFormLayout(self._body)
-        self._rows.setContentsMargins(0, 0, 0, 0)
-        self._rows.setVerticalSpacing(5)
-        self._rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self._grid = QFormLayout(self._body)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setVerticalSpacing(5)
+        self._grid.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         for key in self._keys:
-            parent, _, last = key.rpartition(".")
-            if (last.isdigit() and value_at(content, key) is None) or (parent and value_at(content, parent) is None):
-                continue  # it has just been removed
-            self._add(key, description_at(content, key), value_at(content, key))
-        self.layout().addWidget(self._body)  # type: ignore[union-attr]
+            # An entry of a list may just have been removed.
+            if value_at(content, key) is not None or not key[-1].isdigit():
+                self._add(key, description_at(content, key), value_at(content, key))
+        self._column.addWidget(self._body)
 
-    def _add(self, key: str, field: Description, value: Any) -> None:
-        if self._hide(key):
+    def _row(self, key: str, field: Description) -> Row:
+        self._rows.append(Row(self._grid, key, field, self._edit, self._document.rejected))
+        return self._rows[-1]
+
+    def _add(self, key: str, field: Description, value: Any, *, switchable: bool = True) -> None:
+        if self._hide(key) or not applies(field.node, self._dimension):
             return
         match field.kind:
             case "table":
                 self._add_table(key, field, value)
             case "number":
-                self._add_number(key, field, value)
+                self._add_number(self._row(key, field), value, switchable and field.optional)
+            case "tensor":
+                self._add_tensor(self._row(key, field), value)
+            case "stiffness":
+                self._add_stiffness(self._row(key, field), value)
+            case "points":
+                self._add_points(self._row(key, field))
             case "vector":
-                self._add_vector(key, field, field.node["title"], self._document.scene.dimension)
+                self._add_vector(self._row(key, field), range(self._dimension))
             case "angles":
-                self._add_vector(key, field, field.node["title"], 3, step=15)
+                self._add_vector(self._row(key, field), range(3) if self._dimension == 3 else range(2, 3), step=15)
             case "corners":
                 for corner, title in enumerate(("From", "To")):
-                    self._add_vector(f"{key}.{corner}", field, title, self._document.scene.dimension)
+                    line = self._row(f"{key}.{corner}", field)
+                    line.title = title
+                    self._add_vector(line, range(self._dimension))
             case "choice":
-                options = field.options[0]["enum"]
-                choice = Choice([option.capitalize() if len(option) > 2 else option for option in options])
-                commit = self._add_row(key, field, choice)
-                choice.activated.connect(lambda index: commit(choice, options[index]))
-                self._setters.append((key, lambda now: choice.setCurrentIndex(options.index(now))))
+                self._add_choice(self._row(key, field))
             case "text":
-                text = QLineEdit()
-                commit = self._add_row(key, field, text)
-                text.editingFinished.connect(lambda: commit(text, text.text()))
+                text, line = QLineEdit(), self._row(key, field)
+                line.lay_out(text, [text])
+                text.editingFinished.connect(lambda: line.commit(text, text.text()))
                 self._setters.append((key, lambda now: None if text.hasFocus() else text.setText(now)))
 
     def _add_table(self, key: str, field: Description, value: Node | None) -> None:
         options: list[Node | None] = [*([None] * field.optional), *field.tables]
         table = None if value is None else field.table_for(value)
         if self._headings and (len(options) > 1 or self._keys != [key]):
-            choice = Choice([option["title"] if option else field.node.get("absent", "None") for option in options])
-            choice.setCurrentIndex(options.index(table))
-            choice.setEnabled(len(options) > 1)
-            plain = len(options) == 1 and table and not any("const" in each for each in table["properties"].values())
-            if self._rows.rowCount():
-                self._rows.addRow(configured(QWidget(), minimumHeight=3))
-            commit = self._add_row(key, field, QWidget() if plain else choice, role="section")
-
-            def choose(index: int) -> None:
-                option = options[index]
-                choice.setCurrentIndex(options.index(table))  # if the choice holds, the form is built anew
-                if option is not table:
-                    fresh = option and (self._start(key) or starting_table(option, self._document.scene.dimension))
-                    commit(choice, fresh)
-
-            choice.activated.connect(choose)
+            self._add_heading(self._row(key, field), options, table)
         if table and value is not None:
-            for name, node in table["properties"].items():
-                self._add(f"{key}.{name}", describe(node), value.get(name))
+            fields = table["properties"]
+            replaced = {name: other for other, node in fields.items() for name in node.get("replaces", ())}
+            for name, node in fields.items():
+                if replaced.get(name) not in value:
+                    self._add(f"{key}.{name}", describe(node), value.get(name), switchable=name not in replaced)
+            if extra := self._extra(self, key, value):
+                self._grid.addRow(extra)
 
-    def _add_number(self, key: str, field: Description, value: Any) -> None:
-        kind = field.options[0]
+    def _add_heading(self, line: Row, options: list[Node | None], table: Node | None) -> None:
+        if self._grid.rowCount():
+            self._grid.addRow(configured(QWidget(), minimumHeight=3))
+        choice = Choice([option["title"] if option else line.field.node.get("absent", "None") for option in options])
+        choice.setCurrentIndex(options.index(table))
+        line.lay_out(choice if len(options) > 1 else QWidget(), [choice], role="section")
+
+        def choose(index: int) -> None:
+            option = options[index]
+            choice.setCurrentIndex(options.index(table))  # if the choice holds, the form is built anew
+            if option is not table:
+                line.commit(choice, option and (self._start(line.key) or starting_table(option, self._dimension)))
+
+        choice.activated.connect(choose)
+
+    def _add_choice(self, line: Row) -> None:
+        options = line.field.options[0]["enum"]
+        choice = Choice([SPELLINGS.get(each, each.capitalize() if len(each) > 2 else each) for each in options])
+        line.lay_out(choice, [choice])
+
+        def choose(index: int) -> None:
+            line.commit(choice, options[index])
+            self.refresh()
+
+        choice.activated.connect(choose)
+        self._setters.append((line.key, lambda now: choice.setCurrentIndex(options.index(now))))
+
+    def _number(self, line: Row) -> NumberField:
+        kind = line.field.options[0]
         signed = "minimum" not in kind and "exclusiveMinimum" not in kind
         number = NumberField(step=1 if kind.get("type") == "integer" else None, signed=signed)
-        switch = configured(QCheckBox(), objectName=f"{key}:on", checked=value is not None) if field.optional else None
-        number.setEnabled(value is not None)
-        commit = self._add_row(key, field, row(switch, number) if switch else number, editors=[number])
-        number.edited.connect(lambda typed: commit(number, typed))
-        if switch:
-            switch.clicked.connect(
-                lambda on: commit(switch, (self._start(key) or field.node.get("start", 0)) if on else None)
-            )
-        self._setters.append((key, lambda now: number.set_value("" if now is None else now)))
+        number.edited.connect(partial(line.commit, number))
+        number.typed.connect(partial(self.typing.emit, line.key))
+        self._setters.append(
+            (line.key, lambda now: number.set_value(now if isinstance(now, float | int | str) else ""))
+        )
+        return number
 
-    def _add_vector(self, key: str, field: Description, title: str, count: int, step: float | None = None) -> None:
-        numbers = [NumberField(step=step) for _ in range(count)]
-        commit = self._add_row(key, field, row(*numbers), editors=numbers, title=title)
+    def _switch(self, line: Row, text: str, on: bool, toggled: Callable[[bool], tuple[Any, Changes]]) -> QCheckBox:
+        switch = configured(QCheckBox(text), objectName=f"{line.key}:on", checked=on)
+
+        def toggle() -> None:
+            switch.setChecked(on)  # if the change holds, the form is built anew
+            line.commit(switch, *toggled(not on))
+
+        switch.clicked.connect(toggle)
+        return switch
+
+    def _add_number(self, line: Row, value: Any, switchable: bool) -> None:
+        number = self._number(line)
+        number.setEnabled(value is not None)
+
+        def toggled(on: bool) -> tuple[Any, Changes]:
+            return (self._start(line.key) or line.field.node.get("start", 0)) if on else None, {}
+
+        switches = [self._switch(line, "", value is not None, toggled)] if switchable else []
+        line.lay_out(row(*switches, number), [number])
+
+    def _add_tensor(self, line: Row, value: Any) -> None:
+        number, full, size = self._number(line), isinstance(value, list), range(self._dimension)
+        number.setEnabled(not full)
+
+        def toggled(on: bool) -> tuple[Any, Changes]:
+            now = value_at(self._document.scene.to_dict(), line.key)
+            return [[now if i == j else 0.0 for j in size] for i in size] if on else now[0][0], {}
+
+        line.lay_out(row(number, self._switch(line, "Matrix", full, toggled)), [number])
+        if full:
+            self._add_matrix(line, len(value), voigt=False)
+
+    def _add_stiffness(self, line: Row, value: Any) -> None:
+        def toggled(on: bool) -> tuple[Any, Changes]:
+            content, parent = self._document.scene.to_dict(), line.key.rpartition(".")[0]
+            keys = [f"{parent}.{name}" for name in line.field.node["replaces"]]
+            if on:
+                return self._start(line.key), dict.fromkeys(keys)
+            now = value_at(content, line.key)
+            return None, dict(zip(keys, (now[-1][-1], now[0][1]), strict=True))  # μ and λ, were it isotropic
+
+        switch = self._switch(line, "Anisotropic", value is not None, toggled)
+        line.lay_out(switch, [switch])
+        if value is not None:
+            self._add_matrix(line, len(value), voigt=True)
+
+    def _add_matrix(self, line: Row, size: int, voigt: bool) -> None:
+        matrix = MatrixEditor(line.key, size, voigt)
+        matrix.edited.connect(lambda editor, value: line.commit(editor, value))
+        self._grid.addRow(matrix)
+        self._setters.append((line.key, matrix.set_value))
+
+    def _add_points(self, line: Row) -> None:
+        points = PointsEditor()
+
+        def load() -> None:
+            if file := points.ask_for_file(self._document.folder):
+                line.commit(loader, None, {f"{line.key.rpartition('.')[0]}.file": file})
+
+        loader = button("Load a CSV file…", "Two columns, with or without headings", load)
+        stack = row(points, loader)
+        _stack(stack, True)
+        line.lay_out(stack, [points])
+        points.edited.connect(partial(line.commit, points))
+        points.typed.connect(partial(self.typing.emit, line.key))
+        self._setters.append((line.key, points.set_value))
+
+    def _add_vector(self, line: Row, axes: range, step: float | None = None) -> None:
+        numbers = {axis: NumberField(step=step) for axis in axes}
+        holder = row(*numbers.values())
 
         def set_component(axis: int, typed: Any) -> None:
-            vector = value_at(self._document.scene.to_dict(), key) or [0.0] * count
-            commit(numbers[axis], [*vector[:axis], typed, *vector[axis + 1 :]])
+            vector = value_at(self._document.scene.to_dict(), line.key) or [0.0] * axes.stop
+            line.commit(numbers[axis], [*vector[:axis], typed, *vector[axis + 1 :]])
 
-        for axis, number in enumerate(numbers):
-            number.setObjectName(f"{key}.{axis}")
-            number.setAccessibleName(f"{title} {'xyz'[axis]}")
-            number.setToolTip(f"{'xyz'[axis]} component. {number.toolTip()}")
-            number.edited.connect(lambda typed, axis=axis: set_component(axis, typed))
-            self._setters.append((f"{key}.{axis}", lambda now, number=number: number.set_value(now or 0.0)))  # type: ignore[misc]
+        def show(vector: list[Any] | None) -> None:
+            _stack(holder, any(isinstance(entry, str) for entry in vector or ()))  # formulas need the width
+            for axis, number in numbers.items():
+                number.set_value(vector[axis] if vector else 0.0)
 
-    def _add_row(
-        self,
-        key: str,
-        field: Description,
-        widget: QWidget,
-        *,
-        editors: list[Any] | None = None,
-        title: str | None = None,
-        role: str | None = None,
-    ) -> Callable[[QWidget, Any], None]:
-        """Returns the function with which the row's editors commit a value."""
-        title, tip = title or field.node["title"], field.node.get("description", "")
-        if variables := field.options[0].get("variables"):
-            tip += f" May be a formula of {', '.join(variables)}."
-        caption, reason = label(title, role, wrap=False), label(role="error")
-        caption.setMinimumWidth(LABEL_WIDTH)
-        caption.setToolTip(tip)
-        caption.setAlignment(Qt.AlignmentFlag.AlignVCenter)
-        for editor in editors or [widget]:
-            editor.setObjectName(key)
-            editor.setAccessibleName(title)
-            editor.setToolTip(tip)
-        self._rows.addRow(caption, widget)
-        self._rows.addRow(reason)
-        self._rows.setRowVisible(reason, False)
-        rows = self._rows
-        return lambda editor, value: self._commit(key, value, editor, rows, reason)
+        for axis, number in numbers.items():
+            configured(number, objectName=f"{line.key}.{axis}", accessibleName="xyz"[axis])
+            number.edited.connect(partial(set_component, axis))
+        line.lay_out(holder, list(numbers.values()))
+        self._setters.append((line.key, show))
 
-    def _commit(self, key: str, value: Any, editor: QWidget, rows: QFormLayout, reason: QLabel) -> None:
-        try:
-            self._edit({key: value})
-            reason.clear()
-        except SceneError as error:
-            cause = str(error).partition("\n")[0]
-            cause = cause.partition(": ")[2] or cause
-            reason.setText(f"Not applied: {cause}")
-        mark(editor, bool(reason.text()))
-        rows.setRowVisible(reason, bool(reason.text()))
+
+def _stack(holder: QWidget, stacked: bool) -> None:
+    layout = holder.layout()
+    assert isinstance(layout, QBoxLayout)
+    layout.setDirection(QBoxLayout.Direction.TopToBottom if stacked else QBoxLayout.Direction.LeftToRight)
 
 
 def _outline(value: Any) -> Any:
     """What decides a form's rows: the keys present and the kinds of table, but no value that is typed."""
-    if isinstance(value, dict):
-        kinds = value.get("law"), value.get("shape")
-        return kinds, [(key, _outline(entry)) for key, entry in value.items() if not isinstance(entry, list)]
-    return value is None
+    if not isinstance(value, dict):
+        return None
+    # A vector has its row even when it is left out; a matrix does not.
+    entries = {key: entry for key, entry in value.items() if not isinstance(entry, list) or _is_matrix(entry)}
+    return (
+        value.get("law"),
+        value.get("shape"),
+        [(key, _is_matrix(entry), _outline(entry)) for key, entry in entries.items()],
+    )
+
+
+def _is_matrix(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], list)

@@ -8,16 +8,20 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QSizePolicy
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
+AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")  # 7,800 is 7800 to some and 7.8 to others
 
 
 def shown(value: float | str) -> str:
-    return value if isinstance(value, str) else f"{value:.12g}"
+    if isinstance(value, str):
+        return value
+    plain, powered = f"{value:.12g}", re.sub(r"\.?0*e\+?0*", "e", f"{value:.11e}", count=1)
+    return powered if abs(value) >= 1e6 and len(powered) < len(plain) else plain
 
 
 def understood(text: str) -> float | str:
     """A number, with a decimal point or comma; anything else is left for the scene to judge as a formula."""
     text = text.strip().replace("−", "-")
-    return float(text.replace(",", ".")) if NUMBER.fullmatch(text) else text
+    return float(text.replace(",", ".")) if NUMBER.fullmatch(text) and not AMBIGUOUS.fullmatch(text) else text
 
 
 def stepped(value: float, direction: int, signed: bool) -> float:
@@ -35,6 +39,7 @@ def stepped(value: float, direction: int, signed: bool) -> float:
 
 class NumberField(QAbstractSpinBox):
     edited = Signal(object)
+    typed = Signal(object)  # at each key
 
     def __init__(self, *, step: float | None = None, signed: bool = True) -> None:
         super().__init__()
@@ -42,6 +47,7 @@ class NumberField(QAbstractSpinBox):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.editingFinished.connect(self._commit)
+        self.lineEdit().textEdited.connect(self._on_key)
 
     def set_value(self, value: float | str) -> None:
         # Typing in progress survives a refresh that brings nothing new.
@@ -71,10 +77,13 @@ class NumberField(QAbstractSpinBox):
             event.ignore()
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(52, super().minimumSizeHint().height())
+        return QSize(44, super().minimumSizeHint().height())
 
     def sizeHint(self) -> QSize:
         return self.minimumSizeHint()
+
+    def _on_key(self, text: str) -> None:
+        self.typed.emit(understood(text))
 
     def _commit(self) -> None:
         if self.text() != self._accepted or self.property("wrong"):

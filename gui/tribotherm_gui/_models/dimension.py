@@ -4,7 +4,7 @@ from typing import Any
 
 from tribotherm import Scene
 
-from .schema import Description, describe, in_dimension, root
+from .schema import Description, describe, in_dimension, matrix_in_dimension, root
 
 
 def converted(scene: Scene, source: dict[str, Any], dimension: int) -> dict[str, Any]:
@@ -15,9 +15,12 @@ def converted(scene: Scene, source: dict[str, Any], dimension: int) -> dict[str,
         # Regions were drawn around the old body, and so were the conditions listed on them.
         for key in ("contact_region", *(key for key, value in body.items() if _lists_tables(value))):
             body.pop(key, None)
+        for foundation in content["foundation"]:
+            del foundation["acts"]  # on the whole boundary, "always" would rub in mid-air
+        content["solver"].pop("method")
         content = _in_dimension(describe(root()), content, dimension)
     content["body"][0].update(mesh=source, placement={})
-    return {"body": content["body"], "foundation": content["foundation"]}
+    return content
 
 
 def _lists_tables(value: Any) -> bool:
@@ -28,6 +31,8 @@ def _in_dimension(field: Description, value: Any, dimension: int) -> Any:
     match field.kind:
         case "vector":
             return in_dimension(value, dimension)
+        case "tensor" | "stiffness" if isinstance(value, list):
+            return matrix_in_dimension(value, dimension, voigt=field.kind == "stiffness")
         case "list":
             return [_in_dimension(describe(field.node["items"]), entry, dimension) for entry in value]
         case "table":

@@ -14,6 +14,7 @@ class Document(QObject):
 
     def __init__(self, scene: Scene, name: str) -> None:
         super().__init__()
+        self.rejected: dict[str, str] = {}  # the titles of the fields on show that hold a value that was not applied
         self.replace(scene, name)
 
     def replace(self, scene: Scene, name: str, path: Path | None = None) -> None:
@@ -27,12 +28,23 @@ class Document(QObject):
     def modified(self) -> bool:
         return self.scene != self._saved
 
+    @property
+    def folder(self) -> Path:
+        """Where dialogs about this scene start."""
+        return self.path.parent if self.path else Path.cwd()
+
     def edit(self, changes: dict[str, Any]) -> None:
         """Raises `SceneError`, and changes nothing, if the scene would not be valid."""
         scene = self.scene.changed(changes)
         if scene != self.scene:
             self.later.clear()
             self._move_to(scene, self.earlier)
+
+    def rename(self, name: str) -> None:
+        """A saved scene keeps its file's name."""
+        if not self.path:
+            self.name = name
+            self.changed.emit()
 
     def undo(self) -> None:
         if self.earlier:

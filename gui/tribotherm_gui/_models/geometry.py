@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 import tribotherm
 from tribotherm import Mesh, Scene, Surface, TribothermError
 
-from . import seating
+from . import jobs, seating
 from .dimension import converted
 from .document import Document
 from .journal import Journal, clock
@@ -77,11 +77,27 @@ class Geometry(QObject):
             self._reframe = True
             self._document.edit(changes)
             if file:
+                self._document.rename(file.stem)
                 self._journal.note(" ".join([f"Imported {file.name}.", *content.notes]))
+                self._journal.note("Material, loads and foundations are as they were; check that they suit it.")
             if dimension != scene.dimension:
                 self._journal.note(f"The scene is now {dimension}D, without its regions. Undo brings them back.")
 
         self.importing.start(f"Reading {file.name}" if file else "Making the shape", read, adopt)
+
+    def use_bunny(self, bunny: Path | str) -> None:
+        """Put the paper's bunny, from a file or a "download", in place of the body."""
+        scene, task = self._document.scene, self.importing
+
+        def fetch() -> Scene:
+            (changed,) = tribotherm.isolated(jobs.with_bunny, scene, bunny, cancel=task.cancelled, label="The reader")
+            return changed
+
+        def adopt(changed: Scene) -> None:
+            self._document.replace(changed, self._document.name)
+
+        if not task.busy:
+            task.start("Fetching the bunny", fetch, adopt)
 
     def place(self, changes: dict[str, Any]) -> None:
         """Turn or scale the body where it stands."""
@@ -113,6 +129,7 @@ class Geometry(QObject):
     def _forget(self) -> None:
         self._loaded, self._waiting, self._reframe = None, None, True
         self.meshing.cancel()
+        self.importing.cancel()
 
     def _catch_up(self) -> None:
         scene = self._document.scene

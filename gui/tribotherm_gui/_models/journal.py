@@ -1,28 +1,56 @@
 """What the user is told."""
 
+import re
 import traceback
 
 from PySide6.QtCore import QObject, Signal
 
 from tribotherm import TribothermError
 
+from .schema import describe, root
+
 
 class Journal(QObject):
     noted = Signal(str)
+    warned = Signal(str)
     failed = Signal(str)
 
     def note(self, message: str) -> None:
         self.noted.emit(message)
 
+    def warn(self, message: str) -> None:
+        self.note(f"Warning: {in_window_words(message)}")
+        self.warned.emit(in_window_words(message))
+
     def fail(self, error: BaseException) -> None:
         if isinstance(error, TribothermError):
-            self.note(f"Error: {error}")
-            self.failed.emit(str(error))
+            self.note(f"Error: {in_window_words(str(error))}")
+            self.failed.emit(in_window_words(str(error)))
         else:
             self.note("".join(traceback.format_exception(error)))
             self.failed.emit(
                 f"An unexpected {type(error).__name__} occurred; the log has the details. Your scene is safe."
             )
+
+
+def in_window_words(message: str) -> str:
+    """Turn a leading key of the scene file, such as `body.traction[0].region`, into "Traction 1 ▸ Region"."""
+    found = re.match(r"(body|foundation\[\d+\])(\.\w+(\[\d+\])?)+", message)
+    if not found:
+        return message
+    titles, tables = [], describe(root()).tables
+    for name, index in re.findall(r"(\w+)(?:\[(\d+)\])?", found[0]):
+        node = next((table["properties"][name] for table in tables if name in table["properties"]), None)
+        if node is None:
+            return message
+        field = describe(node.get("items", node))
+        tables = field.tables
+        titles.append(f"{field.node['title']} {int(index) + 1}" if index else field.node["title"])
+    return " ▸ ".join(titles[found[1] == "body" :]) + message[found.end() :]
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def clock(seconds: float) -> str:

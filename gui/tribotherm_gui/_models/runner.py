@@ -5,10 +5,11 @@ import tempfile
 import threading
 import time
 from collections import deque
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+import platformdirs
 from PySide6.QtCore import QObject, Qt, Signal
 
 import tribotherm
@@ -16,11 +17,25 @@ from tribotherm import CancelledError, Frame, Mesh, Result, Scene
 
 from . import jobs
 from .colour_scale import ColourScale
-from .journal import Journal, clock
+from .journal import Journal, clock, counted
 from .skin import Skin
 from .task import Task
 
 STEPS_AVERAGED = 30
+
+
+def last_run() -> Path:
+    """Where the result that the window last let go of can still be found."""
+    return platformdirs.user_cache_path("tribotherm", appauthor=False) / "last-run" / "last-run.h5"
+
+
+def _scratch_folder() -> Path:
+    # Beside the last run's folder, so that a result's relative paths still hold after moving there.
+    try:
+        last_run().parent.mkdir(parents=True, exist_ok=True)
+        return Path(tempfile.mkdtemp(prefix="running-", dir=last_run().parent.parent))
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="tribotherm-"))
 
 
 @dataclass
@@ -46,7 +61,7 @@ class Runner(QObject):
         self.task = Task(journal)
         self.recording: Recording | None = None
         self._go = threading.Event()
-        self._scratch = Path(tempfile.mkdtemp(prefix="tribotherm-"))
+        self._scratch = _scratch_folder()
         self._runs = 0
         self._filling: Result | None = None
         self._began.connect(self._on_beginning, Qt.ConnectionType.QueuedConnection)
@@ -73,6 +88,9 @@ class Runner(QObject):
         if old:
             old.result.close()
             if old.result.path.parent == self._scratch:
+                with suppress(OSError):
+                    last_run().parent.mkdir(exist_ok=True)
+                    old.result.path.replace(last_run())
                 old.result.path.unlink(missing_ok=True)
 
     def abandon(self) -> None:
@@ -94,7 +112,8 @@ class Runner(QObject):
     def _drive(self, scene: Scene, mesh: Mesh, path: Path) -> None:
         cancelled, total = self.task.cancelled, scene.time.steps
         durations: deque[float] = deque(maxlen=STEPS_AVERAGED)
-        with closing(tribotherm.isolated(jobs.steps, scene, mesh, cancel=cancelled, label="The solver")) as steps:
+        with closing(tribotherm.isolated(jobs.steps, scene, mesh, cancel=cancelled, label="The solver")) as items:
+            steps = (item for item in items if not self._was_warning(item))
             # The last result stays until this run has proved able to start.
             first = next(steps)
             result = self._filling = Result.create(path, scene, mesh)
@@ -113,6 +132,11 @@ class Runner(QObject):
                 left = (total - done) * sum(durations) / len(durations)
                 self.task.report(f"Step {done:,} of {total:,}, {clock(left)} left", done / total)
 
+    def _was_warning(self, item: object) -> bool:
+        if isinstance(item, str):
+            self._journal.warn(item)
+        return isinstance(item, str)
+
     def _on_progress(self) -> None:
         if self.task.busy and self.recording and self.recording.result is self._filling:
             self.recording.colours.cover(*self.recording.result.temperature_range())
@@ -123,6 +147,6 @@ class Runner(QObject):
         kept = ""
         if self.recording and self.recording.result is self._filling:
             self.recording.colours.fit(*self.recording.result.temperature_range())
-            kept = f", with {len(self.recording.result):,} frames"
+            kept = f", with {counted(len(self.recording.result), 'frame')}"
             self.grew.emit()
         self._journal.note(f"The run {'stopped' if error else 'finished'} after {clock(self.task.elapsed)}{kept}.")

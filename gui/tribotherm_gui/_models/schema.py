@@ -87,6 +87,25 @@ def in_dimension(vector: list[Any], dimension: int) -> list[Any]:
     return [vector[0], vector[2]] if dimension == 2 else [vector[0], 0.0, vector[1]]
 
 
+def applies(node: Node, dimension: int) -> bool:
+    return dimension == 3 or not node.get("only_3d")
+
+
+def matrix_in_dimension(matrix: list[list[Any]], dimension: int, *, voigt: bool) -> list[list[Any]]:
+    """From 3D the x–z part is taken. Towards 3D, y gets the diagonal entries of x."""
+    kept = [0, 2, 4] if voigt else [0, 2]
+    if dimension == 2:
+        return [[matrix[i][j] for j in kept] for i in kept]
+    diagonal = [matrix[0][0]] * 3 + [matrix[-1][-1]] * 3 * voigt
+    return [
+        [
+            matrix[kept.index(i)][kept.index(j)] if i in kept and j in kept else entry if i == j else 0.0
+            for j in range(len(diagonal))
+        ]
+        for i, entry in enumerate(diagonal)
+    ]
+
+
 def starting_table(table: Node, dimension: int) -> Node:
     """A valid table of this kind, to begin from."""
     content = {}
@@ -96,7 +115,7 @@ def starting_table(table: Node, dimension: int) -> Node:
             content[key] = node["const"]
         elif field.kind == "corners":
             content[key] = [in_dimension(corner, dimension) for corner in node["start"]]
-        elif "start" in node and not field.optional:
+        elif "start" in node and (node.get("initially") or not field.optional) and applies(node, dimension):
             content[key] = in_dimension(node["start"], dimension) if field.kind == "vector" else node["start"]
         elif key in table.get("required", ()) and field.tables:
             content[key] = starting_table(field.tables[0], dimension)

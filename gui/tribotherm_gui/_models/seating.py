@@ -17,6 +17,20 @@ def clearance(scene: Scene, points: Array) -> float | None:
     return min((-float(each.geometry.depth(points).max()) for each in scene.foundation), default=None)
 
 
+def intrusion(scene: Scene, points: Array) -> str:
+    """A warning if the body starts well inside a foundation."""
+    gap = clearance(scene, points) if points.shape[1] == scene.dimension else None
+    deep = gap is not None and gap < -0.01 * np.ptp(points, axis=0).max()
+    return f"The body starts {-gap:.3g} inside a foundation, which will throw it out." if gap and deep else ""
+
+
+def wall_beside(points: Array) -> dict[str, Any]:
+    """A plane in the way of a body that moves along -x, as the examples' do."""
+    rest = [0.0] * (points.shape[1] - 1)
+    x = points[:, 0].min() - 0.5 * np.ptp(points, axis=0).max()
+    return {"shape": "plane", "point": [float(f"{x:.3g}"), *rest], "normal": [1.0, *rest]}
+
+
 def seated(scene: Scene, raw: Array) -> dict[str, Any]:
     """Centre the body a little above the foundation. `raw` are its points before placement."""
     if not scene.foundation:

@@ -8,6 +8,7 @@ import tribotherm
 from tribotherm import CancelledError, Result, TribothermError
 from tribotherm_resources import EXAMPLES
 
+from . import seating
 from .document import Document
 from .geometry import Geometry
 from .journal import Journal
@@ -53,8 +54,9 @@ class Workbench(QObject):
         return recording is not None and recording.result.scene != self.document.scene
 
     def run(self) -> None:
-        if self.runner.paused:
-            self.runner.set_paused(False)
+        if self.document.rejected:
+            titles = ", ".join(self.document.rejected.values())
+            self.journal.fail(TribothermError(f"{titles} holds a value that was not applied. Correct it first."))
         elif self.can_run:
             self.geometry.with_mesh(self._start)
 
@@ -122,6 +124,8 @@ class Workbench(QObject):
     def _start(self, mesh: tribotherm.Mesh) -> None:
         self._require_idle()
         self.runner.start(self.document.scene, mesh)
+        if warning := seating.intrusion(self.document.scene, mesh.points):
+            self.journal.warn(warning)
 
     def _require_idle(self) -> None:
         if self.filing.busy:
@@ -129,6 +133,8 @@ class Workbench(QObject):
 
     def _clear(self) -> None:
         self._require_idle()
+        if self.runner.recording and self.runner.recording.unsaved_seconds:
+            self.journal.note("The unsaved result was put aside: File ▸ Reopen last run brings it back.")
         self.runner.abandon()
         self.last_export = ""
 

@@ -20,7 +20,7 @@ class GeometryPage(Page):
     def __init__(self, workbench: Workbench, import_mesh: Callable[[], None]) -> None:
         super().__init__(workbench, "Geometry")
         self._import_mesh = import_mesh
-        self._facts, self._warning = label(role="hint"), label(role="error")
+        self._facts, self._warning = label(role="hint"), label(role="warning")
         self._unit_size = button(
             "Scale to size 1", "Make the longest side 1, as the examples expect", self._scale_to_one
         )
@@ -30,26 +30,25 @@ class GeometryPage(Page):
         self.add(
             button("Import a mesh…", "A surface such as STL or OBJ, or a volume mesh", import_mesh, primary=True),
             self._facts,
-            self._warning,
             Form(self.document, [SOURCE, seating.PLACEMENT], edit=self._edit, hide=self._hidden),
             row(self._unit_size, self._seat),
+            self._warning,
         )
 
     def refresh(self) -> None:
         shape, scene = self.workbench.geometry.shape, self.document.scene
         file = getattr(scene.body[0].mesh, "file", None)
-        lines, gap = [file.name] if file else [], None
+        lines = [file.name] if file else []
         if shape:
             if shape.surface:
                 lines[:1] = [f"{lines[0] if lines else 'Surface'}: {len(shape.surface.triangles):,} triangles"]
             size = np.ptp(shape.points, axis=0)
             gap = seating.clearance(scene, shape.points) if len(size) == scene.dimension else None
-            height = f", {gap:.3g} above the foundation" if gap and gap > 0 else ""
-            lines.append(f"Size {' × '.join(f'{side:.3g}' for side in size)}{height}")
-            gap = gap if gap and gap < -1e-3 * size.max() else None
+            lines.append(f"Size: {' × '.join(f'{side:.3g}' for side in size)}")
+            lines.append(f"Height above the foundation: {gap + 0:.3g}" if gap is not None else "")
         self._facts.setText("\n".join(lines))
-        self._warning.setText(f"The body starts {-gap:.3g} inside a foundation." if gap else "")
-        self._warning.setVisible(bool(gap))
+        self._warning.setText(seating.intrusion(scene, shape.points) if shape else "")
+        self._warning.setVisible(bool(self._warning.text()))
         self._unit_size.setEnabled(shape is not None)
         self._seat.setEnabled(shape is not None and bool(scene.foundation))
 

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QPushButton
 
 from .._forms.form import Form
 from .._forms.widgets import button
+from .._models.journal import counted
 from .._models.workbench import Workbench
 from .._style import label
 from .page import Page
@@ -46,7 +47,7 @@ class RunPage(Page):
 class ExportPage(Page):
     def __init__(self, workbench: Workbench, export: Callable[[str, str], None], save: Callable[[], None]) -> None:
         super().__init__(workbench, "Export")
-        self._state = label()
+        self._state, self._exported = label(), label()
         self._buttons: list[QPushButton] = []
         self.add(self._state)
         for suffix, title, hint in EXPORTS:
@@ -54,7 +55,9 @@ class ExportPage(Page):
             self._buttons.append(button(f"{title}…", hint, action, primary=not self._buttons))
             self.add(self._buttons[-1], label(hint, "hint"))
         self._buttons.append(button("Save the result…", "Keep it to open or export later", save))
-        self.add(self._buttons[-1], label("A file that holds the scene, the mesh and every frame.", "hint"))
+        self.add(
+            self._buttons[-1], label("A file that holds the scene, the mesh and every frame.", "hint"), self._exported
+        )
 
     def refresh(self) -> None:
         workbench = self.workbench
@@ -64,7 +67,9 @@ class ExportPage(Page):
         lines = ["There is nothing to export yet. Press Run first."]
         if recording:
             colours = recording.colours
-            lines = [f"{len(recording.result):,} frames, coloured from {colours.low:.6g} to {colours.high:.6g}."]
+            lines = [
+                f"{counted(len(recording.result), 'frame')}, coloured from {colours.low:.6g} to {colours.high:.6g}."
+            ]
             lines += ["The scene has changed since this run."] * workbench.out_of_date
-            lines += [workbench.last_export] * bool(workbench.last_export)
+        self._exported.setText(workbench.last_export)
         self._state.setText("\n".join(lines))

@@ -4,12 +4,16 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QMenu, QPushButton
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
+
+from tribotherm import Scene
 
 from .._forms.form import Form
 from .._forms.widgets import button, row
+from .._models import seating
 from .._models.schema import describe, description_at, starting_table, value_at
 from .._models.workbench import Workbench
+from .._style import label
 from .page import Page
 
 BODY = "body.0"
@@ -34,7 +38,16 @@ def list_entry(node: dict[str, Any]) -> dict[str, Any]:
 class SettingsPage(Page):
     def __init__(self, workbench: Workbench, title: str, hint: str, keys: list[str]) -> None:
         super().__init__(workbench, title, hint)
-        self.add(Form(self.document, keys, start=self._region_around_body))
+        self._intrusion = label(role="warning")
+        self._shows_foundation = any(key.startswith("foundation") for key in keys)
+        self.add(Form(self.document, keys, start=self._start, extra=self._law_plot), self._intrusion)
+
+    def refresh(self) -> None:
+        shape = self.workbench.geometry.shape
+        self._intrusion.setText(
+            seating.intrusion(self.document.scene, shape.points) if shape and self._shows_foundation else ""
+        )
+        self._intrusion.setVisible(bool(self._intrusion.text()))
 
     def append(self, key: str, select: Select, **settings: Any) -> None:
         content = self.document.scene.to_dict()
@@ -46,8 +59,19 @@ class SettingsPage(Page):
     def remove_button(self, key: str) -> QPushButton:
         return button("Remove", "Undo brings it back", lambda: self.document.edit({key: None}))
 
-    def _region_around_body(self, key: str) -> dict[str, Any] | None:
+    def _law_plot(self, form: Form, key: str, table: dict[str, Any]) -> QWidget | None:
+        if table.get("law") not in ("formula", "table"):
+            return None
+        from .._forms.law_plot import LawPlot  # pyqtgraph is slow to import
+
+        plot = LawPlot(self.document, key)
+        form.typing.connect(plot.preview)
+        return plot
+
+    def _start(self, key: str) -> Any:
         shape = self.workbench.geometry.shape
+        if key.endswith(".elasticity"):
+            return _isotropic_stiffness(self.document.scene)
         if not key.endswith("region") or not shape:
             return None
         low, high = shape.points.min(axis=0), shape.points.max(axis=0)
@@ -55,14 +79,25 @@ class SettingsPage(Page):
         return {"box": [[float(f"{value:.3g}") for value in corner] for corner in (low - margin, high + margin)]}
 
 
+def _isotropic_stiffness(scene: Scene) -> list[list[Any]]:
+    """The same material as a matrix."""
+    mu, lame = scene.body[0].material.lame_mu, scene.body[0].material.lame_lambda
+    axial = 2 * mu + lame if isinstance(mu, float) and isinstance(lame, float) else f"2*({mu}) + ({lame})"
+    normal, size = scene.dimension, 3 * (scene.dimension - 1)
+    return [
+        [(axial if i == j else lame) if max(i, j) < normal else mu if i == j else 0.0 for j in range(size)]
+        for i in range(size)
+    ]
+
+
 def material_page(workbench: Workbench) -> Page:
-    hint = "Any consistent units. Rest the pointer on a field for its meaning."
+    hint = "Any consistent units. Values may be formulas of x, y, z. Rest the pointer on a field for its meaning."
     return SettingsPage(workbench, "Material", hint, [f"{BODY}.material"])
 
 
 def loads_page(workbench: Workbench, select: Select) -> Page:
     content = workbench.document.scene.to_dict()
-    hint = "Vectors are x, y, z. A field also takes a formula, such as 2*sin(pi*t)."
+    hint = "Vectors are x, y, z. Weight is density × gravity. A field also takes a formula, such as 2*sin(pi*t)."
     page = SettingsPage(workbench, "Loads", hint, list(body_fields(content, lists=False)))
     add = QPushButton("Add a condition on the boundary")
     menu = QMenu(add)
@@ -85,8 +120,9 @@ def foundation_page(workbench: Workbench, key: str | None, select: Select) -> Pa
     page = SettingsPage(workbench, "Foundation", hint, [key] if key else [])
 
     def add() -> None:
-        count = len(workbench.document.scene.foundation)
-        page.append("foundation", select, name=f"plane {count + 1}" if count else "floor")
+        count, shape = len(workbench.document.scene.foundation), workbench.geometry.shape
+        wall = {"name": f"wall {count}", "geometry": seating.wall_beside(shape.points)} if count and shape else {}
+        page.append("foundation", select, **wall)
 
     page.add(
         row(

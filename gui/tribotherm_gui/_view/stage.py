@@ -102,9 +102,9 @@ class Stage:
         self._skin, self._surface = skin, pyvista.PolyData.from_regular_faces(skin.rest.copy(), skin.triangles)
         self._surface.point_data.active_normals = np.zeros(skin.rest.shape, np.float32)
         self._surface.point_data["shade"] = np.zeros(len(skin.rest), np.float32)
-        self._actor = self._add(self._surface, color=BODY_COLOUR, ambient=0.35, diffuse=0.7, specular=0.12)
+        self._actor = self._add(self._surface, color=BODY_COLOUR, ambient=0.45, diffuse=0.65, specular=0.3)
         self._actor.prop.edge_color, self._actor.prop.interpolation = EDGE_COLOUR, "phong"
-        self._actor.prop.specular_power = 25
+        self._actor.prop.specular_power = 12
         self._actor.mapper.SetLookupTable(pyvista.LookupTable("plasma"))
         self._actor.mapper.SetScalarRange(0, 1)
         self._actor.mapper.InterpolateScalarsBeforeMappingOn()

@@ -39,12 +39,13 @@ class Timeline(QWidget):
         self.slider.setStyle(self._slider_style)
         self.slider.actionTriggered.connect(self._scrub)
         self.position = label(wrap=False)
-        self.position.setMinimumWidth(215)
+        self.position.setMinimumWidth(235)
         self.position.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self._row.addSpacing(8)
         self._row.addWidget(self.slider, 1)
         self._row.addWidget(self.position)
         playback.changed.connect(self._refresh)
+        workbench.changed.connect(self._refresh)
         self._refresh()
 
     def _add(self, name: str, picture: str, key: str, command: Callable[[], None]) -> QAction:
@@ -69,7 +70,7 @@ class Timeline(QWidget):
         self._play.setIcon(self._icons[playback.playing])
         if not recording:
             self.slider.setRange(0, 0)
-            self.position.setText("Press Run (F5) to simulate")
+            self.position.setText("Starting…" if self._workbench.runner.task.busy else "Press Run (F5) to simulate")
             return
         time = recording.result.scene.time
         # While a run goes on the slider already spans all of it, so that the handle stays under the pointer.
@@ -78,4 +79,5 @@ class Timeline(QWidget):
         self.slider.setValue(playback.index)
         now = min(playback.index * time.store_every, time.steps) * time.step
         state = f"t = {now:.6g}   frame {playback.index + 1} of {playback.count}{'   live' * playback.live}"
+        state = "Earlier scene:  " * self._workbench.out_of_date + state
         self.position.setText(state if playback.shown else "Showing the set-up")

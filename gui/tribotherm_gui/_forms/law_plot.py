@@ -1,0 +1,78 @@
+"""The curve of a typed contact law, redrawn at each key."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pyqtgraph
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from tribotherm import Scene, SceneError
+
+from .._models.document import Document
+from .._style import ACCENT, INK, label
+from .number_field import NumberField
+from .widgets import row
+
+SPANS = {"compliance": (0.0, 0.05), "exchange": (-1.0, 3.0)}
+
+
+class LawPlot(QWidget):
+    def __init__(self, document: Document, key: str) -> None:
+        super().__init__()
+        self.setObjectName(f"{key}:plot")
+        self._document, self._key = document, key
+        self._chosen: list[float | None] = [None, None]
+        self._plot = pyqtgraph.PlotWidget(background="white", enableMenu=False)
+        self._plot.setFixedHeight(140)
+        self._plot.setMouseEnabled(False, False)
+        self._plot.wheelEvent = lambda event: event.ignore()  # it scrolls the panel
+        self._plot.hideButtons()
+        self._plot.showGrid(x=True, y=True, alpha=0.12)
+        self.curve = self._plot.plot(pen=pyqtgraph.mkPen(ACCENT, width=2), connect="finite", antialias=True)
+        for side, title in zip(("bottom", "left"), self._law(document.scene).axes, strict=True):
+            axis = self._plot.getAxis(side)
+            axis.enableAutoSIPrefix(False)
+            axis.setTextPen(INK)
+            axis.setLabel(title)
+        self._ends = NumberField(), NumberField()
+        for end, field in enumerate(self._ends):
+            field.setAccessibleName(("Plot from", "Plot to")[end])
+            field.edited.connect(lambda value, end=end: self._set_end(end, value))
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(3)
+        column.addWidget(self._plot)
+        column.addWidget(row(label("Plot from", "hint"), self._ends[0], label("to", "hint"), self._ends[1]))
+        document.changed.connect(self._redraw)
+        self._redraw()
+
+    def preview(self, key: str, value: Any) -> None:
+        """Show a value that is still being typed, as long as it makes sense."""
+        if key.startswith(f"{self._key}."):
+            with suppress(SceneError):
+                self._draw(self._document.scene.changed({key: value}))
+
+    def _set_end(self, end: int, value: float | str) -> None:
+        if isinstance(value, float) and np.isfinite(value):
+            self._chosen[end] = value
+            self._redraw()
+
+    def _redraw(self) -> None:
+        self._draw(self._document.scene)
+
+    def _law(self, scene: Scene) -> Any:
+        _, index, name = self._key.split(".")
+        return getattr(scene.foundation[int(index)], name) if int(index) < len(scene.foundation) else None
+
+    def _draw(self, scene: Scene) -> None:
+        if not (law := self._law(scene)):
+            return
+        usual = SPANS.get(self._key.rpartition(".")[2], (0.0, 3.0))
+        if points := getattr(law, "points", None):
+            usual = points[0][0], float(f"{points[-1][0] + 0.2 * (points[-1][0] - points[0][0]):.3g}")
+        ends = [own if own is not None else end for own, end in zip(self._chosen, usual, strict=True)]
+        for field, end in zip(self._ends, ends, strict=True):
+            field.set_value(end)
+        xs, ys = law.plot(*ends)
+        self.curve.setData(xs, np.where(np.abs(ys) < 1e30, ys, np.nan))

@@ -1,0 +1,68 @@
+"""One row of a form: its caption, its editors, and the reason why a value was not applied."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtWidgets import QFormLayout, QWidget
+
+from tribotherm import SceneError
+
+from .._models.schema import Description
+from .._style import label
+from .number_field import AMBIGUOUS
+from .widgets import mark
+
+Changes = dict[str, Any]
+CAPTION_WIDTH = 140
+
+
+class Row:
+    def __init__(
+        self,
+        layout: QFormLayout,
+        key: str,
+        field: Description,
+        edit: Callable[[Changes], None],
+        rejected: dict[str, str],
+    ) -> None:
+        self._layout, self.key, self.field, self._edit, self._rejected = layout, key, field, edit, rejected
+        self.title = field.node["title"]
+        self._reason, self._warning = label(role="error"), label(role="warning")
+
+    def lay_out(self, widget: QWidget, editors: list[Any], role: str | None = None) -> None:
+        tip = self.field.node.get("description", "")
+        if variables := self.field.options[0].get("variables"):
+            tip += f" May be a formula of {', '.join(variables)}."
+        caption = label(self.title, role, wrap=False)
+        caption.setMinimumWidth(CAPTION_WIDTH)
+        caption.setToolTip(tip)
+        for editor in editors:
+            editor.setObjectName(editor.objectName() or self.key)
+            editor.setAccessibleName(f"{self.title} {editor.accessibleName()}".strip())
+            editor.setToolTip(tip)
+        self._layout.addRow(caption, widget)
+        for note in (self._reason, self._warning):
+            self._layout.addRow(note)
+            self._layout.setRowVisible(note, False)
+
+    def warn(self, reasons: list[str]) -> None:
+        self._warning.setText("\n".join(reasons))
+        self._layout.setRowVisible(self._warning, bool(reasons))
+
+    def commit(self, editor: QWidget, value: Any, others: Changes | None = None) -> None:
+        try:
+            self._edit({self.key: value, **(others or {})})
+            self._reason.clear()
+        except SceneError as error:
+            cause = str(error).partition("\n")[0]
+            cause = cause.partition(": ")[2] or cause
+            if AMBIGUOUS.fullmatch(text := getattr(editor, "text", str)().strip()):
+                cause = f"write {text.replace(',', '')} or {text.replace(',', '.')}; the comma could mean either"
+            self._reason.setText(f"Not applied: {cause}")
+        wrong, name = bool(self._reason.text()), editor.objectName()
+        self._rejected.pop(name, None)
+        # A choice that was refused springs back; only typed text stays on show.
+        if hasattr(editor, "typed"):
+            mark(editor, wrong)
+            self._rejected.update({name: self.title} if wrong else {})
+        self._layout.setRowVisible(self._reason, wrong)

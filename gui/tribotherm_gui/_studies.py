@@ -1,0 +1,186 @@
+"""Dialogs for work of many runs: a convergence study, and the results of the paper."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPixmap, QResizeEvent
+from PySide6.QtWidgets import (
+    QDialog,
+    QFileDialog,
+    QFormLayout,
+    QLabel,
+    QLineEdit,
+    QProgressBar,
+    QSizePolicy,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+import tribotherm
+from tribotherm import TribothermError
+
+from ._file_commands import FileCommands
+from ._forms.widgets import Choice, button, row
+from ._models import jobs
+from ._models.journal import Journal
+from ._models.task import Task
+from ._models.workbench import Workbench
+from ._style import configured, label
+
+Job = tuple[Callable[..., dict[str, Any]], tuple[Any, ...]]
+
+
+class _Picture(QLabel):
+    def __init__(self, path: Path) -> None:
+        super().__init__(alignment=Qt.AlignmentFlag.AlignCenter)
+        self._whole = QPixmap(path)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        fitted = Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation
+        self.setPixmap(self._whole.scaled(event.size(), *fitted))
+
+
+class StudyDialog(QDialog):
+    """Runs a job in a child process, and shows the figures that it writes. Closing cancels it."""
+
+    def __init__(self, parent: QWidget, workbench: Workbench, title: str, purpose: str, folder: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.workbench, self._journal = workbench, Journal()
+        self.task = Task(self._journal)
+        self._folder = configured(QLineEdit(str(workbench.document.folder / folder)), objectName="folder")
+        self._settings = QWidget()
+        self.form = QFormLayout(self._settings)
+        self.form.setContentsMargins(0, 0, 0, 0)
+        self.form.addRow("Write to", row(self._folder, button("Choose…", "Choose the folder", self._choose_folder)))
+        self._start = button("Start", "Begin the runs", self._begin, primary=True)
+        self._cancel = button("Cancel", "Stop the runs", self.task.cancel)
+        self._bar, self._state, self.pictures = QProgressBar(), label(), configured(QTabWidget(), visible=False)
+        self._state.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        buttons = row(self._start, self._cancel, button("Close", "Close, and stop any runs", self.reject))
+        column = QVBoxLayout(self)
+        for widget in (label(purpose, "hint"), self._settings, buttons, self._bar, self._state):
+            column.addWidget(widget)
+        column.addWidget(self.pictures, 1)
+        self.setMinimumWidth(620)
+        self._journal.failed.connect(self._state.setText)
+        self._journal.noted.connect(workbench.journal.noted)
+        self.task.changed.connect(self._refresh)
+        self._refresh()
+
+    def job(self) -> Job | None:
+        """The function and its arguments after the folder, or None not to start."""
+        raise NotImplementedError
+
+    def reject(self) -> None:
+        self.task.shut_down()
+        super().reject()
+
+    def _choose_folder(self) -> None:
+        self._folder.setText(QFileDialog.getExistingDirectory(self, "Write to") or self._folder.text())
+
+    def _begin(self) -> None:
+        try:
+            job = self.job()
+        except TribothermError as error:
+            self._journal.fail(error)
+            return
+        if job:
+            arguments: tuple[Any, ...] = job[0], Path(self._folder.text()).absolute(), *job[1]
+            options: dict[str, Any] = {"cancel": self.task.cancelled, "label": "The study", "on_output": self._hear}
+            self.task.start(
+                "Starting", lambda: next(iter([*tribotherm.isolated(*arguments, **options)])), self._show, self._ended
+            )
+
+    def _hear(self, line: str) -> None:
+        if line.startswith(jobs.PROGRESS_MARK):
+            _, share, stage = line.split("\t")
+            self.task.report(stage, float(share))
+
+    def _ended(self, error: Exception) -> None:
+        if isinstance(error, tribotherm.CancelledError):
+            self._state.setText("Cancelled.")
+
+    def _refresh(self) -> None:
+        busy = self.task.busy
+        self._settings.setEnabled(not busy)
+        self._start.setEnabled(not busy)
+        self._cancel.setEnabled(busy)
+        self._bar.setVisible(busy)
+        if busy:
+            self._bar.setValue(round(100 * (self.task.fraction or 0)))
+            self._state.setText(f"{self.task.stage}…")
+
+    def _show(self, found: dict[str, Any]) -> None:
+        files, lines = [Path(file) for file in found["files"]], []
+        for varied, orders in found["orders"].items():
+            if fitted := [f"{quantity} {order:.2f}" for quantity, order in orders.items() if order is not None]:
+                lines.append(f"Order in the {varied}: {', '.join(fitted)}.")
+        for claim in found.get("claims", []):
+            verdict = "holds" if claim["holds"] else "does not hold"
+            lines.append(
+                f"{claim['claim'].capitalize()}: {verdict} ({claim['value']:.3g} against {claim['base']:.3g})."
+            )
+        lines.append(f"Wrote {', '.join(file.name for file in files)} to {files[0].parent}.")
+        self._state.setText("\n".join(lines))
+        self._journal.note(" ".join(lines))
+        while self.pictures.count():
+            self.pictures.widget(0).setParent(None)  # type: ignore[union-attr]
+        for file in (file for file in files if file.suffix == ".png"):
+            self.pictures.addTab(_Picture(file), file.name)
+        self.pictures.show()
+        window = self.parentWidget()
+        assert window
+        self.setGeometry(window.geometry().adjusted(120, 30, -120, -20))
+
+
+class ConvergenceDialog(StudyDialog):
+    def __init__(self, parent: QWidget, workbench: Workbench) -> None:
+        purpose = (
+            "Runs the scene with each edge length and time step, and measures the errors against a finer reference. "
+            "Separate values with spaces; fractions such as 1/8 will do."
+        )
+        super().__init__(parent, workbench, "Convergence study", purpose, "convergence")
+        self._fields = {}
+        for name, title in (("edge", "edge length"), ("step", "time step")):
+            for key, caption, usual in (
+                (f"{name}s", f"{title.capitalize()}s", "2, 4 and 8 times the reference's"),
+                (f"reference_{name}", f"Reference {title}", "half the finest above, or else the scene's own"),
+            ):
+                self._fields[key] = configured(QLineEdit(placeholderText=usual), objectName=key)
+                self.form.insertRow(self.form.rowCount() - 1, caption, self._fields[key])
+
+    def job(self) -> Job:
+        grid: dict[str, Any] = {}
+        for key, field in self._fields.items():
+            values = [_fraction(word) for word in field.text().replace(", ", " ").split()]
+            if key.startswith("reference") and len(values) > 1:
+                raise TribothermError("The reference has one edge length and one time step.")
+            if values:
+                grid[key] = values[0] if key.startswith("reference") else values
+        return jobs.convergence, (self.workbench.document.scene, grid)
+
+
+class PaperDialog(StudyDialog):
+    def __init__(self, parent: QWidget, workbench: Workbench, files: FileCommands) -> None:
+        purpose = "Makes the paper's 2D pictures, its convergence plots and the strip of its four 3D simulations."
+        super().__init__(parent, workbench, "Reproduce the paper", purpose, "paper-results")
+        self._files, self._size = files, Choice(["Quick: coarse meshes and steps", "The paper's own: many minutes"])
+        self.form.insertRow(0, "Size", self._size)
+
+    def job(self) -> Job | None:
+        bunny = self._files.ask_for_bunny()
+        return None if bunny is None else (jobs.paper, (bunny, self._size.currentIndex() == 0))
+
+
+def _fraction(word: str) -> float:
+    numerator, _, denominator = word.replace(",", ".").partition("/")
+    try:
+        return float(numerator) / float(denominator or 1)
+    except (ValueError, ZeroDivisionError):
+        raise TribothermError(f"{word!r} is not a number or a fraction.") from None
