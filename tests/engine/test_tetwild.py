@@ -18,7 +18,7 @@ def test_draft_bunny(shared, tmp_path, monkeypatch):
     raw = trimesh.load_mesh(path)
     assert mesh.volumes.sum() == pytest.approx(raw.apply_translation(-raw.bounds[0]).volume, rel=0.03)
     assert mesh.report()["mean_quality"] > 0.7
-    assert 0.5 < len(mesh.cells) / surface.estimate_cells(surface.preset_edge("draft")) < 2.2
+    assert 0.6 < len(mesh.cells) / surface.estimate_cells(surface.preset_edge("draft")) < 1.5
     assert "Closed 5 holes" in mesh.notes[0]
     assert {"Simplifying the surface", "Inserting the surface", "Improving cells, pass 1 of at most 8"} <= set(stages)
     assert not list(tmp_path.iterdir())

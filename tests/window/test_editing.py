@@ -98,7 +98,7 @@ def test_meshing_can_end_early(user, tmp_path, crash):
     user.bot.mouseClick(user.field("body.0.mesh.edge:on"), LEFT)
     user.type("body.0.mesh.edge", "0.02")
     user.wait_for_rest()
-    assert "roughly 1,000,000 tetrahedra" in user.reads()
+    assert "roughly 1,200,000 tetrahedra" in user.reads()
     user.click("Tetrahedralize")
     user.wait_until(lambda: "Inserting the surface… 0:" in user.reads())
     if crash:

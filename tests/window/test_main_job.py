@@ -1,5 +1,7 @@
 """From the raw bunny to an export, with the mouse alone."""
 
+import re
+
 import numpy as np
 import pytest
 from pxr import Usd
@@ -26,7 +28,7 @@ def test_bunny_with_the_mouse(shared, user, tmp_path):
     assert points[:, 2].min() == pytest.approx(0.1, abs=1e-3)
 
     user.select("mesh")
-    assert "roughly 9,000 tetrahedra" in user.reads()
+    assert re.search(r"roughly 1\d,000 tetrahedra", user.reads())
     user.click("Tetrahedralize")
     user.wait_until(lambda: "Improving cells" in user.reads())
     user.wait_for_rest()

@@ -44,9 +44,13 @@ class Surface:
 
     def estimate_cells(self, edge: float) -> float:
         """How many tetrahedra TetWild makes with this edge length, usually to within a factor of two."""
-        # The bulk, and the smaller cells that follow the surface's detail; fitted to seven models.
-        bulk = 10 * self.volume / edge / edge / edge
-        return bulk + 1.7 * min(len(self.triangles), triangle_budget(self, edge))
+        # The bulk, and the small cells where the surface turns within an edge length; fitted to seven models.
+        normals = facet_normals(self.points, self.triangles)
+        facing = np.round(1.5 * normals / (np.linalg.norm(normals, axis=1, keepdims=True) + 1e-300)) @ [25, 5, 1]
+        centres = self.points[self.triangles].mean(axis=1)
+        place = np.floor((centres - centres.min(axis=0)) / max(edge, 1e-4 * np.ptp(centres))) @ [1e10, 1e5, 1]
+        turns = len(np.unique(125 * place + facing)) - len(np.unique(place))
+        return 10 * self.volume / edge / edge / edge + 9 * turns
 
 
 def fineness(surface: Surface, edge: float) -> float:

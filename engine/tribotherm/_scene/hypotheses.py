@@ -54,26 +54,26 @@ def _breaches(law: Law) -> Iterator[str]:
         faults = {
             "p": "p is negative at {}: the foundation pulls, and the paper takes p ≥ 0.",
             "j": "j falls at {}, so friction would drive the slip.",
-            "h": "h is negative at {}, but H(h) takes h ≥ 0.",
+            "h": "h is negative at {}, but the paper's H(h) takes h ≥ 0.",
         }
         yield faults[name].format(first(values < 0))
     if isinstance(law, Friction):
         if isinstance(law, FormulaFriction) and (at := _jump(formula_curve(law.j, variable).value, probes)):
-            yield f"j jumps near speed = {at}, but H(j) needs it locally Lipschitz. The jump is ignored."
+            yield f"j jumps near speed = {at}, but the paper's H(j) needs it locally Lipschitz. The jump is ignored."
         if place := _unbounded(lambda x: np.abs(curve.value(x)), [1]):
-            yield f"The traction grows without bound {place}, but H(j) needs it bounded."
+            yield f"The traction grows without bound {place}, but the paper's H(j) needs it bounded."
         drop = _jump(curve.value, probes, -1)
         if place := f"near speed = {drop}" if drop else _unbounded(lambda x: -curve.slope(x), [1]):
-            yield f"The traction falls infinitely steeply {place}, but H(j) needs a limit to that."
+            yield f"The traction falls infinitely steeply {place}, but the paper's H(j) needs a limit to that."
         return
     if isinstance(law, Compliance) and abs(curve.value(np.array([TINY]))[0]) > 1e-6 * abs(
         curve.value(probes[:1] * 1e9)[0]
     ):
-        yield "p is not 0 at d = 0, so it jumps at first touch, but H(p) needs it Lipschitz."
+        yield "p is not 0 at d = 0, so it jumps at first touch, but the paper's H(p) needs it Lipschitz."
     jump = _jump(curve.value, probes)
     sides = [1, -1] if isinstance(law, Exchange) else [1]
     if place := f"near {variable} = {jump}" if jump else _unbounded(lambda x: np.abs(curve.slope(x)), sides):
-        yield f"The slope of {name} has no bound {place}, but H({name}) needs it Lipschitz."
+        yield f"The slope of {name} has no bound {place}, but the paper's H({name}) needs it Lipschitz."
 
 
 def _unbounded(size: Function, sides: list[int]) -> str | None:

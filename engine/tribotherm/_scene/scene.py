@@ -114,9 +114,11 @@ class Scene(Part):
         """Where the laws break a hypothesis of the paper: pairs of a key, as in `changed`, and the reason."""
         material, found = self.body[0].material, []
         if material.viscous_mu == 0:
-            found.append(("body.0.material.viscous_mu", "There is no shear viscosity, but H(A) needs some."))
+            found.append(
+                ("body.0.material.viscous_mu", "There is no shear viscosity, but the paper's H(A) needs some.")
+            )
         if material.conductivity == 0:
-            found.append(("body.0.material.conductivity", "There is no conductivity, but H(K) needs some."))
+            found.append(("body.0.material.conductivity", "There is no conductivity, but the paper's H(K) needs some."))
         for index, foundation in enumerate(self.foundation):
             laws = [(name, law) for name, law in foundation if isinstance(law, Law)]
             found += [(f"foundation.{index}.{name}", reason) for name, law in laws for reason in breaches(law)]

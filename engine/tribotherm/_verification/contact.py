@@ -34,7 +34,7 @@ def resting_depth() -> Outcome:
         6,
         [plane([0, 0, 0], [0, 0, 1], hardness=200)],
         mesh=block(1, 1, 0.5, edge=0.25),
-        material={"density": 1, "lame_mu": 50, "lame_lambda": 50, "viscous_mu": 5, "viscous_lambda": 5},
+        material={"density": 1, "lame_mu": 50, "lame_lambda": 0, "viscous_mu": 5},
         body_force=[0, 0, -2],
         contact_region=face(2, 0),
     )

@@ -18,7 +18,8 @@ PEAK = 1.5 * FORCE / (math.pi * CONTACT_RADIUS**2)
 
 def hertz() -> Outcome:
     """A sphere of radius 1 is pressed on a hard plane with the force for which Hertz's contact radius is 0.1.
-    An eighth of it is meshed, graded towards the contact. The finer mesh must come closer than the coarser one."""
+    An eighth of it is meshed, graded towards the contact. The finer mesh must come closer than the coarser one.
+    Pressure is nodal force over nodal area, which runs a few percent high on the lines where the mesh is mirrored."""
     checks: list[Check] = []
     computed, limits = {}, [0.1, 0.1]
     for name, divisions in (("coarse", 12), ("fine", 24)):

@@ -37,7 +37,7 @@ def write_page(outcomes: dict[str, Outcome], folder: Path) -> Path:
 
 
 def _figure(plot: Plot) -> Figure:
-    figure = Figure(figsize=(6.4, 3.4), layout="constrained")
+    figure = Figure(figsize=(8, 3.2), layout="constrained")
     axes = figure.subplots()
     for label, (x, y) in plot.computed.items():
         scattered = len(x) < 30 or any(x[1:] < x[:-1])
@@ -46,6 +46,7 @@ def _figure(plot: Plot) -> Figure:
         axes.plot(x, y, "k--", linewidth=1, label=label)
     scale = "log" if plot.logarithmic else "linear"
     axes.set(xlabel=plot.x_label, ylabel=plot.y_label, xscale=scale, yscale=scale)
+    axes.tick_params(which="minor", labelbottom=False)
     axes.grid(alpha=0.3)
-    axes.legend(fontsize="small")
+    figure.legend(fontsize="small", loc="outside right upper")
     return figure

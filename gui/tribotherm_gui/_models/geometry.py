@@ -27,6 +27,8 @@ class Shape:
     mesh: Mesh | None
     report: dict[str, Any] | None
     skin: Skin
+    edge: float = 0  # that TetWild would be given, and the cells expected of it
+    estimate: float = 0
 
     @property
     def points(self) -> Array:
@@ -201,7 +203,9 @@ class Geometry(QObject):
         if isinstance(placed, Mesh):
             return Shape(raw.points, None, placed, placed.report(), Skin.of(placed))
         mesh = made or tribotherm.kept_mesh(scene)
-        return Shape(raw.points, placed, mesh, mesh.report() if mesh else None, Skin.of(mesh or placed))
+        edge = body.mesh.edge or placed.preset_edge(getattr(body.mesh, "preset", "draft"))
+        report, skin = mesh.report() if mesh else None, Skin.of(mesh or placed)
+        return Shape(raw.points, placed, mesh, report, skin, edge, placed.estimate_cells(edge))
 
 
 def _recipe(scene: Scene) -> object:

@@ -36,8 +36,8 @@ class MeshPage(Page):
         self._cancel.setVisible(meshing.busy)
         estimate = ""
         if shape and shape.surface and not shape.mesh:
-            cells = float(f"{shape.surface.estimate_cells(self._edge()):.1g}")
-            estimate = f"Edges of about {self._edge():.2g}: roughly {cells:,.0f} tetrahedra."
+            cells = float(f"{shape.estimate:.2g}")
+            estimate = f"Edges of about {shape.edge:.2g}: roughly {cells:,.0f} tetrahedra."
         for widget, text in (
             (self._estimate, estimate),
             (self._stage, f"{meshing.stage}… {clock(meshing.elapsed)}" if meshing.busy else ""),
@@ -47,13 +47,9 @@ class MeshPage(Page):
             widget.setText(text)
             widget.setVisible(bool(text))
 
-    def _edge(self) -> float:
-        source: Any = self.document.scene.body[0].mesh
-        shape = self.workbench.geometry.shape
-        return source.edge or (shape.surface.preset_edge(source.preset) if shape and shape.surface else 0.1)
-
     def _start(self, _: str) -> float:
-        return float(f"{self._edge():.2g}")
+        shape = self.workbench.geometry.shape
+        return float(f"{shape.edge:.2g}") if shape else 0.1
 
     def _hidden(self, key: str) -> bool:
         return key != SOURCE and key not in FINENESS
