@@ -72,6 +72,8 @@ def test_table_file_as_programs_save_it(tmp_path, content):
         (tabulated("heating", [[0, 0], [0, 1]]), "foundation[0].heating.points: the first column must rise"),
         (tabulated("heating", "0 0\n1 x\n2 2"), "line 2 does not hold two numbers"),
         (tabulated("heating", "0 0 0\n1 1 1"), "line 1 does not hold two numbers"),
+        (tabulated("heating", "speed,h\nn/a,0\n1,1\n2,2"), "line 2 does not hold two numbers"),
+        (tabulated("heating", "speed,h\n#N/A,0\n1,1\n2,2"), "line 2 does not hold two numbers"),
         (tabulated("heating", [[0, 0]]), "needs from 2"),
         ({"foundation.0.heating": {"law": "table", "file": "gone.csv"}}, "gone.csv: no such file"),
         ({"foundation.0.heating": {"law": "table", "file": "."}}, "not an ordinary file"),

@@ -9,6 +9,8 @@ from pydantic import PlainValidator, WithJsonSchema
 from .fields import number
 
 MAX_ROWS = 100_000
+NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
+COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?(?:[,;\t]|$)).*")  # but not a spreadsheet's #N/A
 Points = tuple[tuple[float, float], ...]
 
 
@@ -26,17 +28,14 @@ def _points(value: Any) -> Points:
 
 
 def _rows(text: str) -> list[list[float]]:
-    """Lines without two numbers are headings if they come first, and mistakes later."""
+    """Lines of words are headings if they come first. A damaged first row must not pass for one."""
     rows: list[list[float]] = []
     for count, line in enumerate(text.splitlines(), start=1):
-        cells = _cells(line.partition("#")[0].strip().replace("−", "-"))
-        try:
-            row = [float(cell.replace(",", ".")) for cell in cells]
-        except ValueError:
-            row = []
-        if len(row) == 2:
+        cells = _cells(COMMENT.sub("", line).strip().replace("−", "-"))
+        row = [float(cell.replace(",", ".")) for cell in cells if NUMBER.fullmatch(cell)]
+        if len(row) == len(cells) == 2:
             rows.append(row)
-        elif cells and (rows or row or re.fullmatch(r"[-+.,\d]+", cells[0])):
+        elif cells and (rows or len(row) > 1 or (row and len(cells) <= 2)):
             raise ValueError(f"line {count} does not hold two numbers: {line.strip()[:40]!r}")
     return rows
 
