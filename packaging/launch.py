@@ -29,7 +29,7 @@ BLENDER_LIBRARIES = "libsm6 libice6 libxi6 libxrender1 libxfixes3 libxt6"
 # Numba compiles on first use. Doing that here makes the first press of Run as quick as the later ones.
 WARM_UP = """
 import tribotherm, tribotherm_resources
-for path in ("skidding-ring.toml", "squeezed-block.toml"):
+for path in ("skidding-ring.toml", "squeezed-block.toml", "paper-3d-1-base.toml"):
     scene = tribotherm.load_scene(tribotherm_resources.EXAMPLES / path)
     list(tribotherm.simulate(scene.changed({"time.end": 0.6})))
 """

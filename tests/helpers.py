@@ -119,3 +119,32 @@ def assert_agrees(summary, expected_file, initial_temperature):
         wanted = np.array([row[key] for row in expected]) - offset
         found = np.array([at[row["time"]][key] for row in expected]) - offset
         assert np.abs(found - wanted).max() <= 0.002 * np.abs(wanted).max(), key
+
+
+def hard_floor(coefficient=0.3, dimension=3, **more):
+    return {
+        "geometry": {"shape": "plane", "point": [0] * dimension, "normal": up(dimension)},
+        "compliance": {"law": "automatic"},
+        "friction": {"law": "coulomb", "coefficient": coefficient},
+        "heating": {"law": "frictional_work"},
+        **more,
+    }
+
+
+def real(material="steel", *, size=0.1, step=0.002, end=0.1, foundations=(), gravity=True, **body):
+    """A corotational body in SI units at 20 °C, by default a slab that stands on z = 0 around the origin."""
+    slab = {
+        "mesh": {"shape": "box", "size": [size, size, size / 2], "edge": size / 4},
+        "placement": {"translation": [-size / 2, -size / 2, 0]},
+    }
+    body = ({} if "mesh" in body else slab) | {"kinematics": "corotational", "initial_temperature": 20} | body
+    body["material"] = {"library": material} if isinstance(material, str) else material
+    content = {
+        "format": 1,
+        "units": "SI",
+        "time": {"step": step, "end": end},
+        "body": [body],
+        "foundation": list(foundations),
+    }
+    dimension = 2 if body["mesh"].get("shape") == "rectangle" else 3
+    return tribotherm.Scene.from_dict(content | ({"gravity": up(dimension, -9.81)} if gravity else {}))

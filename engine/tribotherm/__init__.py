@@ -4,13 +4,15 @@ from ._child import isolated
 from ._errors import CancelledError, ConvergenceError, ModelWarning, SceneError, TribothermError
 from ._export import export
 from ._frame import Frame
+from ._mesh.foundations import Obstacle
 from ._mesh.keeping import build_mesh, kept_mesh, save_scene
 from ._mesh.mesh import Mesh
 from ._mesh.reading import MESH_SUFFIXES, inspect_mesh, read_geometry
 from ._mesh.surface import Surface
 from ._mesh.tetwild import tetrahedralize
 from ._result import Result
-from ._run import run, simulate
+from ._run import run, simulate, suggest_step
+from ._scene.library import materials, save_material
 from ._scene.scene import Scene
 from ._scene.text import load_scene
 from ._studies.bunny import download_bunny, with_bunny
@@ -24,6 +26,7 @@ __all__ = [
     "Frame",
     "Mesh",
     "ModelWarning",
+    "Obstacle",
     "Result",
     "Scene",
     "SceneError",
@@ -38,11 +41,14 @@ __all__ = [
     "isolated",
     "kept_mesh",
     "load_scene",
+    "materials",
     "read_geometry",
     "reproduce_paper",
     "run",
+    "save_material",
     "save_scene",
     "simulate",
+    "suggest_step",
     "tetrahedralize",
     "with_bunny",
 ]

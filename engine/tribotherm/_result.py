@@ -9,17 +9,24 @@ from typing import Any, Self
 import h5py
 import numpy as np
 
+from ._arrays import Floats
 from ._errors import TribothermError
 from ._files import PathLike, explained, replacing
-from ._frame import Frame
+from ._frame import ENERGY_TERMS, FIELD_NAMES, Frame
+from ._mesh.foundations import Obstacle
 from ._mesh.mesh import Mesh, nodal_shares
+from ._scene.obstacles import Imported
 from ._scene.scene import Scene
 from ._scene.text import scene_as_text, scene_from_text
 
 KIND = "tribotherm result"
 FORMAT = 1
-FIELDS = ("displacement", "velocity", "temperature")
-NUMBERS = {"step": "i8", "time": "f8", "iterations": "i8", "residual": "f8", "low": "f8", "high": "f8"}
+STATE = ("displacement", "velocity", "temperature")
+NUMBERS = ("step", "time", "iterations", "residual")
+
+
+def magnitude(field: Floats) -> Floats:
+    return field if field.ndim == 1 else np.sqrt(np.einsum("ij,ij->i", field, field))
 
 
 class Result:
@@ -28,6 +35,7 @@ class Result:
     path: Path
     scene: Scene
     mesh: Mesh
+    obstacles: list[Obstacle]
 
     def __init__(self, path: PathLike) -> None:
         """Open a result for reading."""
@@ -43,10 +51,11 @@ class Result:
                 raise
 
     @classmethod
-    def create(cls, path: PathLike, scene: Scene, mesh: Mesh) -> Self:
+    def create(cls, path: PathLike, scene: Scene, mesh: Mesh, obstacles: list[Obstacle] | None = None) -> Self:
         """Start a new file to `append` frames to. Other threads may read the result meanwhile."""
         self = cls.__new__(cls)
         self.path, self.scene, self.mesh, self._count = Path(path), scene, mesh, 0
+        self.obstacles = obstacles or [Obstacle.of(each) for each in scene.foundation]
         with explained("write", self.path):
             self._file = file = h5py.File(self.path, "x", locking=False, rdcc_nbytes=0)
             file.attrs.update(kind=KIND, format=FORMAT)
@@ -54,21 +63,32 @@ class Result:
             file["mesh/points"], file["mesh/cells"] = mesh.points, mesh.cells
             file["mesh/notes"] = np.array(mesh.notes, dtype=h5py.string_dtype())
             file["mesh/surface_volume"] = mesh.surface_volume or 0.0
+            for index, obstacle in enumerate(self.obstacles):
+                if isinstance(obstacle.foundation.geometry, Imported) and obstacle.surface:
+                    file[f"foundations/{index}/points"], file[f"foundations/{index}/triangles"] = obstacle.surface
             file["frames/count"] = 0
-            for name, shape in zip(FIELDS, (mesh.points.shape, mesh.points.shape, (len(mesh.points),)), strict=True):
-                file.create_dataset(f"frames/{name}", (0, *shape), "f8", maxshape=(None, *shape), chunks=(1, *shape))
-            for name, kind in NUMBERS.items():
-                file.create_dataset(f"frames/{name}", (0,), kind, maxshape=(None,), chunks=(256,))
             file.flush()
         self._columns = dict(file["frames"])
         return self
 
     def append(self, frame: Frame) -> None:
-        values = {**vars(frame), "low": frame.temperature.min(), "high": frame.temperature.max()}
+        values = {name: getattr(frame, name) for name in (*STATE, *NUMBERS)} | frame.fields
+        values |= {"low": frame.temperature.min(), "high": frame.temperature.max()}
+        if frame.energy:
+            values["energy"] = [frame.energy[name] for name in ENERGY_TERMS]
+            values["field_highs"] = [magnitude(frame.fields[name]).max() for name in FIELD_NAMES]
+        if frame.foundation_forces is not None and frame.foundation_forces.size:
+            values["foundation_forces"] = frame.foundation_forces
         with explained("write", self.path):
-            for name in (*FIELDS, *NUMBERS):
+            for name, value in values.items():
+                row = np.asarray(value)
+                if name not in self._columns:
+                    layout = {"maxshape": (None, *row.shape), "chunks": (1 if row.size > 30 else 32, *row.shape)}
+                    self._columns[name] = self._file["frames"].create_dataset(
+                        name, (0, *row.shape), row.dtype, **layout
+                    )
                 self._columns[name].resize(self._count + 1, axis=0)
-                self._columns[name][self._count] = values[name]
+                self._columns[name][self._count] = row
             # The count follows the data to disk, so that it never names a frame that is not whole.
             self._file.flush()
             self._columns["count"][()] = self._count + 1
@@ -81,8 +101,19 @@ class Result:
     def __getitem__(self, index: int) -> Frame:
         index = range(self._count)[operator.index(index)]
         with self._damage_explained():
-            numbers = {name: self._columns[name][index].item() for name in ("step", "time", "iterations", "residual")}
-            return Frame(**numbers, **{name: self._columns[name][index] for name in FIELDS})
+            columns = self._columns
+            values = {name: columns[name][index].item() for name in NUMBERS} | {
+                name: columns[name][index] for name in STATE
+            }
+            values["fields"] = {name: columns[name][index] for name in FIELD_NAMES if name in columns}
+            if "energy" in columns:
+                values["energy"] = dict(zip(ENERGY_TERMS, columns["energy"][index].tolist(), strict=True))
+            forces = (
+                columns["foundation_forces"][index]
+                if "foundation_forces" in columns
+                else np.zeros((0, self.mesh.dimension))
+            )
+            return Frame(**values, foundation_forces=forces)
 
     def __iter__(self) -> Iterator[Frame]:
         return (self[index] for index in range(self._count))
@@ -99,18 +130,36 @@ class Result:
             raise TribothermError(f"{self.path} holds no frames.")
         return float(self._columns["low"][:count].min()), float(self._columns["high"][:count].max())
 
+    def field_range(self, name: str) -> tuple[float, float]:
+        """The extremes, in all frames, of `"temperature"` or of the size of one of the frames' `fields`."""
+        if name == "temperature":
+            return self.temperature_range()
+        if name not in FIELD_NAMES or "field_highs" not in self._columns:
+            raise TribothermError(f"{self.path} has no field {name!r}.")
+        return 0.0, float(self._columns["field_highs"][: self._count, FIELD_NAMES.index(name)].max())
+
+    def history(self) -> dict[str, Floats]:
+        """`time`, each term of the energy, and `foundation_forces`, with one row for each frame."""
+        count, columns = self._count, self._columns
+        history = {name: columns[name][:count] for name in ("time", "foundation_forces") if name in columns}
+        return history | (
+            dict(zip(ENERGY_TERMS, columns["energy"][:count].T, strict=True)) if "energy" in columns else {}
+        )
+
     def summary(self) -> list[dict[str, Any]]:
         """Volume-weighted means and extremes of each frame."""
         weights = nodal_shares(self.mesh.cells, self.mesh.volumes / self.mesh.volumes.sum(), len(self.mesh.points))
         return [
             {
                 "time": frame.time,
-                **{f"mean_{name}": (weights @ getattr(frame, name)).tolist() for name in FIELDS},
+                **{f"mean_{name}": (weights @ getattr(frame, name)).tolist() for name in STATE},
                 "min_temperature": float(frame.temperature.min()),
                 "max_temperature": float(frame.temperature.max()),
                 "step": frame.step,
                 "iterations": frame.iterations,
                 "residual": frame.residual,
+                "energy": frame.energy,
+                "foundation_forces": np.asarray(frame.foundation_forces).tolist(),
             }
             for frame in self
         ]
@@ -119,7 +168,7 @@ class Result:
         """Copy the frames so far to another file."""
         with replacing(Path(path)) as draft:
             draft.unlink()
-            with Result.create(draft, self.scene, self.mesh) as copy:
+            with Result.create(draft, self.scene, self.mesh, self.obstacles) as copy:
                 for frame in self:
                     copy.append(frame)
 
@@ -141,6 +190,12 @@ class Result:
         self.scene = scene_from_text(file["scene"].asstr()[()], self.path.resolve().parent)
         notes, volume = tuple(file["mesh/notes"].asstr()[()]), float(file["mesh/surface_volume"][()])
         self.mesh = Mesh(file["mesh/points"][()], file["mesh/cells"][()], notes, volume or None)
+        self.obstacles = [
+            Obstacle(each, (stored["points"][()], stored["triangles"][()]))
+            if (stored := file.get(f"foundations/{index}"))
+            else Obstacle.of(each)
+            for index, each in enumerate(self.scene.foundation)
+        ]
         self._columns = dict(file["frames"])
         self._count = int(self._columns["count"][()])
 

@@ -49,6 +49,13 @@ def run(
     return Result(path)
 
 
+def suggest_step(scene: Scene, mesh: Mesh | None = None) -> float:
+    """A time step that follows the body's rigid motion: 120 steps to a turn, and at least 100 to the run."""
+    from ._physics.scales import suggested_step
+
+    return suggested_step(scene, mesh or build_mesh(scene))
+
+
 def _every_step(scene: Scene, mesh: Mesh) -> Generator[Frame]:
     from ._solver.simulation import every_step  # Numba is slow to import, and most commands do without it
 

@@ -1,9 +1,10 @@
 """The File menu's commands, with their dialogs."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
@@ -17,6 +18,7 @@ OPENABLE = (SCENE_SUFFIX, *RESULT_SUFFIXES, *MESH_SUFFIXES)
 # A result that took less than this is quicker to run again than to be asked about.
 WORTH_KEEPING_SECONDS = 60
 
+LENGTHS = {"Millimetres": 0.001, "Centimetres": 0.01, "Metres": 1.0, "Inches": 0.0254}
 BUILT_IN = ""
 Button = QMessageBox.StandardButton
 
@@ -44,9 +46,32 @@ class FileCommands:
             if suffix not in OPENABLE:
                 raise TribothermError(f"Cannot open {path}: Tribotherm opens {', '.join(OPENABLE)} files.")
             if suffix in MESH_SUFFIXES:
-                self._workbench.geometry.exchange({"file": str(path)})
+                if scale := self._ask_for_unit(path):
+                    self._workbench.geometry.exchange({"file": str(path)}, scale)
             elif self.may_discard():
                 (self._workbench.open_scene if suffix == SCENE_SUFFIX else self._workbench.open_result)(path)
+
+    def ask_for_surface(self) -> dict[str, Any] | None:
+        """A foundation's `geometry` table."""
+        path = self._ask_to_read("The foundation's surface", _filter("Meshes", MESH_SUFFIXES))
+        scale = path and self._ask_for_unit(path)
+        return {"file": str(path), "placement": {"scale": scale}} if scale else None
+
+    def _ask_for_unit(self, path: Path) -> float | None:
+        if self._workbench.document.scene.units != "SI":
+            return 1.0
+        return LENGTHS.get(
+            self._choose("Which unit?", f"Mesh files name no unit. What are the lengths in {path.name}?", LENGTHS)
+        )
+
+    def _choose(self, title: str, text: str, choices: Iterable[str]) -> str:
+        box = QMessageBox(QMessageBox.Icon.Question, title, text, Button.Cancel, self._window)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        for choice in choices:
+            box.addButton(choice, QMessageBox.ButtonRole.AcceptRole)
+        box.exec()
+        box.deleteLater()
+        return box.clickedButton().text() if box.clickedButton() else ""
 
     def open_example(self, path: Path) -> None:
         bunny = self.ask_for_bunny() if path.name.startswith("paper-3d") else BUILT_IN
@@ -59,13 +84,8 @@ class FileCommands:
     def ask_for_bunny(self) -> Path | str | None:
         """A file, "download", `BUILT_IN`, or None if the user thinks better of it."""
         text = "The paper drops the Stanford bunny (Stanford 3D Scanning Repository), which is not ours to ship."
-        box = QMessageBox(QMessageBox.Icon.Question, "Which body?", text, Button.Cancel, self._window)
         choices = {"Download the bunny": "download", "Choose a file…": "file", "Use a built-in ring": BUILT_IN}
-        for title in choices:
-            box.addButton(title, QMessageBox.ButtonRole.AcceptRole)
-        box.exec()
-        box.deleteLater()
-        choice = choices.get(box.clickedButton().text()) if box.clickedButton() else None
+        choice = choices.get(self._choose("Which body?", text, choices))
         return self._ask_to_read("The bunny", _filter("Meshes", MESH_SUFFIXES)) if choice == "file" else choice
 
     def save(self) -> bool:

@@ -11,6 +11,7 @@ from ._models.schema import value_at
 from ._models.workbench import Workbench
 from ._pages import settings
 from ._pages.geometry import GeometryPage
+from ._pages.material import MaterialPage
 from ._pages.mesh import MeshPage, cell_count
 from ._pages.page import Page
 from ._pages.run import ExportPage, RunPage
@@ -148,11 +149,11 @@ class Sidebar(QSplitter):
             case ["mesh"]:
                 return MeshPage(workbench)
             case ["material"]:
-                return settings.material_page(workbench)
+                return MaterialPage(workbench)
             case ["loads"]:
                 return settings.loads_page(workbench, self.select)
             case ["foundation", *index]:
-                return settings.foundation_page(workbench, key if index else None, self.select)
+                return settings.foundation_page(workbench, key if index else None, self.select, files)
             case ["run"]:
                 return RunPage(workbench)
             case ["export"]:

@@ -7,19 +7,21 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
-from tribotherm_resources import EXAMPLES
+from tribotherm_resources import EXAMPLES, NEW_SCENE
 
 from ._feedback import Banner, Log, Status
 from ._file_commands import FileCommands
+from ._forms.widgets import Choice
 from ._models.runner import last_run
 from ._models.workbench import Workbench, example_name
 from ._sidebar import Sidebar
 from ._studies import ConvergenceDialog, PaperDialog, StudyDialog
-from ._style import ACCENT, icon
+from ._style import ACCENT, configured, icon
+from ._view.charts import Chart
 from ._view.timeline import Timeline
-from ._view.viewport import Viewport
+from ._view.viewport import FIELDS, Viewport
 
 Key = QKeySequence.StandardKey
 
@@ -32,6 +34,7 @@ class MainWindow(QMainWindow):
         self.sidebar = Sidebar(workbench, self.files)
         self.viewport, self.timeline = Viewport(workbench), Timeline(workbench)
         self.banner, self.log, self.status = Banner(workbench), Log(workbench.journal), Status(workbench)
+        self.tabs = QTabWidget(documentMode=True)
         self.commands: dict[str, QAction] = {}
         self._open = True
         self._lay_out()
@@ -77,9 +80,18 @@ class MainWindow(QMainWindow):
             column.addWidget(widget, stretch)
         right = QSplitter(Qt.Orientation.Vertical, handleWidth=1)
         right.addWidget(view)
-        right.addWidget(self.log)
+        for page, title in (
+            (self.log, "Log"),
+            (Chart(self.workbench, "Energy", "J"), "Energy"),
+            (Chart(self.workbench, "Force", "N"), "Forces on foundations"),
+        ):
+            self.tabs.addTab(page, title)
+        self.tabs.currentChanged.connect(
+            lambda index: right.setSizes([right.height() - (tall := 230 if index else 105), tall])
+        )
+        right.addWidget(self.tabs)
         right.setStretchFactor(0, 1)
-        right.setSizes([600, 78])
+        right.setSizes([600, 105])
         whole = QSplitter(childrenCollapsible=False, handleWidth=1)
         whole.addWidget(self.sidebar)
         whole.addWidget(right)
@@ -94,6 +106,7 @@ class MainWindow(QMainWindow):
         file, edit, run, view, about = (
             self.menuBar().addMenu(name) for name in ("&File", "&Edit", "&Run", "&View", "&Help")
         )
+        add(file, "New", "Start a scene in SI units", partial(files.open_example, NEW_SCENE), "file-outline", Key.New)
         add(file, "Open", "Open a scene, result or mesh", files.open, "folder-open-outline", Key.Open, asks=True)
         reopen = add(
             file,
@@ -161,10 +174,19 @@ class MainWindow(QMainWindow):
         toolbar.setMovable(False)
         toolbar.toggleViewAction().setVisible(False)
         toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        for group in (("Open", "Save", "Import"), ("Undo", "Redo"), ("Run", "Pause", "Stop"), ("Export",)):
+        for group in (("New", "Open", "Save", "Import"), ("Undo", "Redo"), ("Run", "Pause", "Stop"), ("Export",)):
             toolbar.addActions([self.commands[name] for name in group])
             toolbar.addSeparator()
+        for name in ("Undo", "Redo"):
+            toolbar.widgetForAction(self.commands[name]).setProperty(
+                "toolButtonStyle", Qt.ToolButtonStyle.ToolButtonIconOnly
+            )
         toolbar.addActions(view.actions())
+        self.field = configured(
+            Choice([title for title, _ in FIELDS.values()]), accessibleName="Field", toolTip="What the colours show"
+        )
+        self.field.activated.connect(lambda index: viewport.set_field(list(FIELDS)[index]))
+        toolbar.addWidget(self.field)
 
     def _add_command(
         self,

@@ -3,3 +3,5 @@
 from pathlib import Path
 
 EXAMPLES = Path(__file__).parent / "examples"
+MATERIALS = Path(__file__).parent / "materials.toml"
+NEW_SCENE = Path(__file__).parent / "new-scene.toml"

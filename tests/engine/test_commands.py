@@ -51,7 +51,7 @@ def test_from_a_surface_to_an_export(tmp_path):
 )
 def test_a_mistake_gives_one_message(tmp_path, arguments, message):
     scene = tribotherm.save_scene(skidding_block(2), tmp_path / "s.toml")
-    tribotherm.save_scene(scene.changed({"solver.max_iterations": 1}), tmp_path / "stuck.toml")
+    tribotherm.save_scene(scene.changed({"solver.max_iterations": 1, "solver.max_cuts": 0}), tmp_path / "stuck.toml")
     tribotherm.run(scene, tmp_path / "r.h5").close()
     (tmp_path / "sheet.obj").write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3")
     done = command(*arguments.split(), cwd=tmp_path)

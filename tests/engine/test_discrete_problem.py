@@ -47,7 +47,7 @@ def check_every_step(scene, pressure=None, traction=None):
         assert np.allclose(u, old.displacement + k * v, rtol=1e-13, atol=0)
         inertia = m.density * mass @ (v - old.velocity) / k
         weight = np.outer(mass.sum(axis=1), body.body_force)
-        needed = inertia - weight - m.thermal_stress * divergence @ (theta - m.reference_temperature)
+        needed = inertia - weight - m.thermal_stress * divergence @ theta
         needed += np.tensordot(shear, m.lame_mu * u + m.viscous_mu * v)
         needed += np.tensordot(bulk, m.lame_lambda * u + m.viscous_lambda * v)
 
@@ -63,7 +63,7 @@ def check_every_step(scene, pressure=None, traction=None):
 
         stored = m.density * m.heat_capacity * mass @ (theta - old.temperature) / k
         inflow = floor.heating.coefficient * speed + floor.exchange.coefficient * (floor.exchange.temperature - theta)
-        warmed = m.absolute_temperature * m.thermal_stress * np.tensordot(v, divergence)
+        warmed = m.thermal_stress * np.tensordot(v, divergence)
         balance = stored + m.conductivity * laplace @ theta + warmed - weights * inflow * (depth > 0)
         assert np.linalg.norm(balance) < 1e-3 * np.linalg.norm(stored) + 1e-6 * scale
         stuck, slipped = stuck + ((bound > 0) & (speed == 0)).sum(), slipped + ((bound > 0) & (speed > 0)).sum()
@@ -130,7 +130,9 @@ def test_steel_lands_and_sticks():
 
 
 def test_a_step_that_fails_is_not_yielded_or_stored(tmp_path):
-    scene = skidding_block().changed({"solver.max_iterations": 1, "body.0.material.thermal_stress": 0})
+    scene = skidding_block().changed(
+        {"solver.max_iterations": 1, "solver.max_cuts": 0, "body.0.material.thermal_stress": 0}
+    )
     with pytest.raises(tribotherm.ConvergenceError, match=r"t = 0\.06 did not converge.*contact"):
         tribotherm.run(scene, tmp_path / "result.h5")
     with tribotherm.Result(tmp_path / "result.h5") as result:

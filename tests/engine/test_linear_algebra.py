@@ -11,6 +11,7 @@ from helpers import block
 from tribotherm._linalg.blocks import BlockMatrix
 from tribotherm._linalg.cholesky import Cholesky
 from tribotherm._linalg.elimination import Elimination
+from tribotherm._physics.interval import Interval
 from tribotherm._physics.loads import quadrature
 from tribotherm._physics.problem import Problem
 
@@ -21,8 +22,11 @@ def problem(dimension, edge, copies=1):
     points = np.vstack([one.points + 2 * copy for copy in range(copies)])
     cells = np.vstack([one.cells + len(one.points) * copy for copy in range(copies)])
     made = Problem(scene, tribotherm.Mesh.from_cells(points, cells))
-    motion, conduction = (operator.matrix(None, 0) for operator in (made.motion, made.conduction))
-    return SimpleNamespace(**vars(made) | {"motion": motion, "conduction": conduction})
+    made.solid.begin(Interval.standstill(0.01), 0 * points, None)
+    made.solid.deform(0 * points)
+    coupling = made.elements.coupling(np.eye(dimension)[None])
+    matrices = {"motion": made.solid.matrix()[0], "conduction": made.conduction(0.01).matrix(None, 0)}
+    return SimpleNamespace(**matrices, graph=made.graph, coupling=coupling, compression=coupling.transposed())
 
 
 @pytest.mark.parametrize(

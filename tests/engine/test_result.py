@@ -22,7 +22,10 @@ def test_result_stands_alone_and_holds_the_frames_exactly(tmp_path):
         assert (result.scene, result.complete) == (scene, True)
         assert np.array_equal(result.mesh.points, mesh.points)
         for stored, frame in zip(result, frames, strict=True):
-            assert all(np.array_equal(value, vars(frame)[name]) for name, value in vars(stored).items())
+            assert all(
+                np.array_equal(value, vars(frame)[name]) for name, value in vars(stored).items() if name != "fields"
+            )
+            assert all(np.array_equal(stored.fields[name], value) for name, value in frame.fields.items())
         temperatures = [frame.temperature for frame in frames]
         assert result.temperature_range() == (np.min(temperatures), np.max(temperatures))
         assert np.array_equal(next(tribotherm.simulate(result.scene, result.mesh)).velocity, frames[0].velocity)

@@ -56,7 +56,7 @@ def test_a_result_opens_runs_and_exports_without_its_mesh_file(user, tmp_path):
         user.answer(user.naming(tmp_path / name))
         user.click(button)
         user.wait_for_rest()
-    assert len(list(tmp_path.glob("p_*.ply"))) == len(list(tmp_path.glob("v_frames/*.vtu"))) == 6
+    assert len(list(tmp_path.glob("p_*.ply"))) == len(list(tmp_path.glob("v_frames/frame_*.vtu"))) == 6
     for name, frames in (("r.h5", 21), ("s.h5", 6)):
         with tribotherm.Result(tmp_path / name) as result:
             assert len(result) == frames

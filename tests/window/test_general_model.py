@@ -58,11 +58,9 @@ def test_table_is_pasted_or_loaded(user, tmp_path):
 def test_anisotropic_graded_and_nonlinear_material(user):
     user.select("material")
     user.type(f"{MATERIAL}.density", "1 + z")
-    user.bot.mouseClick(
-        user.field(f"{MATERIAL}.elasticity:on"), LEFT, pos=user.field(f"{MATERIAL}.elasticity:on").rect().center() / 4
-    )
+    user.choose("form", "Stiffness matrix")
     user.type(f"{MATERIAL}.elasticity.0.4", "2")
-    user.bot.mouseClick(user.field(f"{MATERIAL}.conductivity:on"), LEFT)
+    user.bot.mouseClick(user.field(f"{MATERIAL}.conductivity:matrix"), LEFT)
     user.type(f"{MATERIAL}.conductivity.2.2", "0.5")
     user.choose(f"{MATERIAL}.viscosity_law", "Power law")
     user.type(f"{MATERIAL}.viscosity_law.factor", "1 + t")

@@ -102,7 +102,7 @@ def test_closing_during_a_run_leaves_nothing(user, frames):
 
 
 def test_a_step_that_fails_is_explained_and_the_rest_kept(user, tmp_path):
-    open_scene(user, skidding_block().changed({"solver.max_iterations": 1}), tmp_path)
+    open_scene(user, skidding_block().changed({"solver.max_iterations": 1, "solver.max_cuts": 0}), tmp_path)
     user.click("Run")
     user.wait_until(user.window.banner.isVisible)
     assert "t = 0.06 did not converge" in user.window.banner.message.text()

@@ -94,7 +94,7 @@ class User:
             )
 
     def choose(self, key, text):
-        box = self.field(key)
+        box = self.field(key) if isinstance(key, str) else key
         self.bot.mouseClick(box, LEFT)
         self.wait_until(box.view().isVisible)
         self.bot.wait(QApplication.doubleClickInterval() + 50)  # until then Qt takes a click for the one that opened it

@@ -60,7 +60,9 @@ def summary(options: Namespace) -> None:
     if options.json:
         print(json.dumps(rows))
     else:
-        print_table(rows)
+        print_table(
+            [{key: value for key, value in row.items() if key not in ("energy", "foundation_forces")} for row in rows]
+        )
 
 
 def export(options: Namespace) -> None:

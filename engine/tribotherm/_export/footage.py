@@ -1,15 +1,15 @@
 """What every export needs of a result: its frames, visible surface, colours and foundations."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
 from .._arrays import Floats, Ints
 from .._errors import TribothermError
 from .._frame import Frame
-from .._mesh.mesh import in_3d
 from .._result import Result
+from .._scene.obstacles import padded
 
 FOUNDATION_COLOUR = (0.62, 0.64, 0.67)  # sRGB
 
@@ -39,15 +39,20 @@ class Footage:
         return f"{stem}_{index:0{max(4, len(str(self.count - 1)))}d}{suffix}"
 
     def points(self, frame: Frame) -> Floats:
-        return in_3d(self.result.mesh.points[self.nodes] + frame.displacement[self.nodes])
+        return padded(self.result.mesh.points[self.nodes] + frame.displacement[self.nodes])
 
     def shades(self, frame: Frame) -> Floats:
         """Temperatures scaled to the colour ramp, from 0 to 1."""
         return np.clip((frame.temperature[self.nodes] - self.low) / (self.high - self.low), 0, 1)
 
-    def foundations(self, bounds: Floats) -> Iterator[tuple[str, Floats, Ints]]:
-        for foundation in self.result.scene.foundation:
-            yield foundation.name, *foundation.geometry.patch(bounds)
+    def foundations(self, bounds: Floats, time: float) -> Iterator[tuple[Floats, Ints]]:
+        for obstacle in self.result.obstacles:
+            yield obstacle.drawn(bounds, time)[:2]
+
+    def reach(self) -> Floats:
+        """The box that the body sweeps, from a sample of the frames."""
+        sample = np.unique(np.linspace(0, self.count - 1, 25).astype(int))
+        return bounds_of(np.vstack([bounds_of(self.points(self.result[index])) for index in sample]))
 
 
 def plasma(shades: Floats) -> Floats:
@@ -63,3 +68,10 @@ def as_bytes(colours: Floats) -> Ints:
 
 def bounds_of(points: Floats) -> Floats:
     return np.array([points.min(axis=0), points.max(axis=0)])
+
+
+def joined(surfaces: Iterable[tuple[Floats, Ints]]) -> tuple[Floats, Ints]:
+    points, triangles = np.empty((0, 3)), np.empty((0, 3), np.int64)
+    for more_points, more_triangles in surfaces:
+        points, triangles = np.vstack([points, more_points]), np.vstack([triangles, more_triangles + len(points)])
+    return points, triangles

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from .._arrays import Floats
 from .._frame import Frame
 from .._mesh.mesh import facet_normals
-from .footage import FOUNDATION_COLOUR, Footage, bounds_of, plasma
+from .footage import FOUNDATION_COLOUR, Footage, bounds_of, joined, plasma
 
 
 def _view(azimuth: float, elevation: float) -> Floats:
@@ -48,9 +48,12 @@ def draw_frame(axes: Axes, footage: Footage, frame: Frame, bounds: Floats, colou
     """Draw the body over its foundations, showing the box `bounds`. `colours` replace those of temperature."""
     dimension = footage.result.mesh.dimension
     view = VIEWS[dimension]
-    for _, points, triangles in footage.foundations(bounds):
-        outline = (points @ view.T)[triangles][:, :, :2]
-        axes.add_artist(_Triangles(outline, np.broadcast_to(FOUNDATION_COLOUR, (len(triangles), 3, 3))))
+    points, triangles = joined(footage.foundations(bounds, frame.time))
+    points = points @ view.T
+    facing = facet_normals(points, triangles)
+    lit = 0.75 + 0.25 * np.abs(facing @ LIGHT) / (np.linalg.norm(facing, axis=1) + 1e-300)
+    far_first, grey = np.argsort(points[triangles, 2].mean(axis=1)), np.tile(FOUNDATION_COLOUR, (3, 1))
+    axes.add_artist(_Triangles(points[triangles[far_first], :2], 1.15 * lit[far_first, None, None] * grey))
     points, triangles = footage.points(frame) @ view.T, footage.triangles
     colours = (plasma(footage.shades(frame)) if colours is None else colours)[triangles]
     if dimension == 3:

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .footage import Footage, as_bytes, plasma
+from .._arrays import Floats, Ints
+from .footage import FOUNDATION_COLOUR, Footage, as_bytes, joined, plasma
 
 VERTEX = np.dtype([("point", "<f4", 3), ("colour", "u1", 3), ("temperature", "<f4")])
 FACE = np.dtype([("corners", "u1"), ("nodes", "<i4", 3)])
@@ -26,11 +27,33 @@ end_header
 
 
 def write(footage: Footage, path: Path) -> None:
-    vertices, faces = np.empty(len(footage.nodes), VERTEX), np.empty(len(footage.triangles), FACE)
-    faces["corners"], faces["nodes"] = 3, footage.triangles
+    folder, bounds = path.with_name(f"{path.stem}_foundations"), footage.reach()
     for index, frame in footage.frames():
-        vertices["point"], vertices["colour"] = footage.points(frame), as_bytes(plasma(footage.shades(frame)))
-        vertices["temperature"] = frame.temperature[footage.nodes]
-        header = HEADER.format(time=frame.time, vertices=len(vertices), faces=len(faces))
-        file = path.with_name(footage.numbered(path.stem, index, ".ply"))
-        file.write_bytes(header.encode() + vertices.tobytes() + faces.tobytes())
+        name, temperature = footage.numbered(path.stem, index, ".ply"), frame.temperature[footage.nodes]
+        _write(
+            path.with_name(name),
+            frame.time,
+            footage.points(frame),
+            footage.triangles,
+            plasma(footage.shades(frame)),
+            temperature,
+        )
+        if footage.result.obstacles:
+            folder.mkdir(exist_ok=True)
+            _write(
+                folder / name,
+                frame.time,
+                *joined(footage.foundations(bounds, frame.time)),
+                np.array(FOUNDATION_COLOUR),
+                np.nan,
+            )
+
+
+def _write(
+    path: Path, time: float, points: Floats, triangles: Ints, colours: Floats, temperature: Floats | float
+) -> None:
+    vertices, faces = np.empty(len(points), VERTEX), np.empty(len(triangles), FACE)
+    vertices["point"], vertices["colour"], vertices["temperature"] = points, as_bytes(colours), temperature
+    faces["corners"], faces["nodes"] = 3, triangles
+    header = HEADER.format(time=time, vertices=len(vertices), faces=len(faces))
+    path.write_bytes(header.encode() + vertices.tobytes() + faces.tobytes())

@@ -53,7 +53,7 @@ def _write_stage(footage: Footage, path: Path, ramp: str) -> None:
     temperature = primvars.CreatePrimvar("temperature", Types.FloatArray, vertex)
     colour = body.CreateDisplayColorPrimvar(vertex)
     time = root.GetPrim().CreateAttribute("simulationTime", Types.Double, custom=True)
-    reach = []
+    reach, times = [], []
     for index, frame in footage.frames():
         code, points, shades = index + 1, footage.points(frame), footage.shades(frame)
         reach.append(bounds_of(points))
@@ -65,16 +65,21 @@ def _write_stage(footage: Footage, path: Path, ramp: str) -> None:
         temperature.Set(Vt.FloatArray.FromNumpy(frame.temperature[footage.nodes]), code)
         colour.Set(_vectors(_linear(plasma(shades))), code)
         time.Set(frame.time, code)
+        times.append(frame.time)
         if code % FRAMES_BETWEEN_SAVES == 0 and path.suffix != ".usda":
             stage.Save()
 
     grey = Gf.Vec3f(*_linear(np.array(FOUNDATION_COLOUR)).tolist())
     material, shader = _material(stage, "Foundation")
     shader.CreateInput("diffuseColor", Types.Color3f).Set(grey)
-    for name, points, triangles in footage.foundations(bounds_of(np.vstack(reach))):
-        foundation = _mesh(stage, name, triangles)
-        foundation.GetPointsAttr().Set(_vectors(points))
-        foundation.GetExtentAttr().Set(_vectors(bounds_of(points)))
+    bounds = bounds_of(np.vstack(reach))
+    for obstacle in footage.result.obstacles:
+        foundation = _mesh(stage, obstacle.foundation.name, obstacle.drawn(bounds, 0.0)[1])
+        foundation.CreateDoubleSidedAttr(True)
+        for code, now in enumerate(times, start=1) if obstacle.foundation.motion else [(Usd.TimeCode.Default(), 0.0)]:
+            points = obstacle.drawn(bounds, now)[0]
+            foundation.GetPointsAttr().Set(_vectors(points), code)
+            foundation.GetExtentAttr().Set(_vectors(bounds_of(points)), code)
         foundation.CreateDisplayColorAttr([grey])
         _bind(foundation, material)
     stage.Save()

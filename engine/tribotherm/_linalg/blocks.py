@@ -68,6 +68,14 @@ class BlockMatrix:
         in_parallel(multiply, shares)
         return result
 
+    def on_each_column(self, values: Floats) -> Floats:
+        """For a matrix of single numbers."""
+        result = np.zeros_like(values, order="C")
+        _multiply_columns(
+            self.graph.starts, self.graph.neighbours, self.blocks.reshape(-1), values, result, (0,) * values.shape[1]
+        )
+        return result
+
     def diagonal(self) -> Floats:
         return np.einsum("nii->ni", self.blocks[self.graph.self_links()]).copy()
 
@@ -135,3 +143,20 @@ def _multiply(
             result[node, 1] = middle
         if height > 2:
             result[node, 2] = bottom
+
+
+@vector_kernel
+def _multiply_columns(
+    starts: Ints, neighbours: Ints, entries: Floats, values: Floats, result: Floats, columns: tuple[int, ...]
+) -> None:
+    for node in range(len(result)):
+        first = second = third = 0.0
+        for link in range(np.uint64(starts[node]), np.uint64(starts[node + 1])):
+            other = np.uint64(neighbours[link])
+            first += entries[link] * values[other, 0]
+            second += entries[link] * values[other, 1]
+            if len(columns) > 2:
+                third += entries[link] * values[other, 2]
+        result[node, 0], result[node, 1] = first, second
+        if len(columns) > 2:
+            result[node, 2] = third

@@ -16,6 +16,7 @@ COUNT = min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") 
 WORTH_SHARING = 400_000
 
 kernel = numba.njit(cache=True, nogil=True, error_model="numpy")
+inlined = numba.njit(inline="always", error_model="numpy")
 # Reordering sums lets the compiler use vector units. NaN and infinity keep their meaning.
 vector_kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})
 

@@ -12,6 +12,7 @@ import numpy as np
 from .._arrays import Floats, Ints
 from .._errors import TribothermError
 from .._files import PathLike, replacing
+from .._scene.obstacles import padded
 from .._scene.shapes import Placement
 
 MAX_CELLS = 12_000_000
@@ -110,13 +111,8 @@ def require_vtu(path: Path) -> None:
 def write_vtu(path: Path, points: Floats, cells: Ints, fields: dict[str, Floats]) -> None:
     import meshio
 
-    blocks = [(CELL_TYPES[points.shape[1]], cells)]
-    meshio.Mesh(in_3d(points), blocks, point_data=fields).write(path, file_format="vtu")
-
-
-def in_3d(vectors: Floats) -> Floats:
-    """Vectors with a zero z component added if they have none."""
-    return np.pad(vectors, ((0, 0), (0, 3 - vectors.shape[1])))
+    blocks = [(CELL_TYPES[cells.shape[1] - 1], cells)]
+    meshio.Mesh(padded(points), blocks, point_data=fields).write(path, file_format="vtu")
 
 
 def counted(number: int | np.integer[Any], noun: str) -> str:

@@ -10,7 +10,8 @@ import numpy as np
 from .._arrays import Floats, Ints
 from .._errors import TribothermError
 from .._files import PathLike, decode, explained, read_bytes
-from .mesh import Mesh, counted, in_3d
+from .._scene.obstacles import padded
+from .mesh import Mesh, counted
 from .obj import parse_obj
 from .surface import Surface
 
@@ -40,7 +41,7 @@ def inspect_mesh(path: PathLike) -> dict[str, Any]:
     content = read_raw(Path(path))
     if isinstance(content, Mesh):
         triangles = content.boundary if content.dimension == 3 else content.cells
-        points, facts = in_3d(content.points), {"kind": "volume", "closed": True, **content.report()}
+        points, facts = padded(content.points), {"kind": "volume", "closed": True, **content.report()}
     else:
         points, triangles = content
         open_edges = open_edge_count(welded(points, triangles)[1])

@@ -7,36 +7,56 @@ from .._mesh.mesh import Mesh
 from .._scene.material import Material
 from .fields import Field
 
-# The row of Voigt's matrix for each pair of axes.
-VOIGT = {2: np.array([[0, 2], [2, 1]]), 3: np.array([[0, 5, 4], [5, 1, 3], [4, 3, 2]])}
+# The row of Voigt's matrix for each pair of axes, the axes of each row, and the rows of a 2D matrix.
+VOIGT = np.array([[0, 5, 4], [5, 1, 3], [4, 3, 2]])
+FIRST_AXIS, SECOND_AXIS = [0, 1, 2, 1, 0, 0], [0, 1, 2, 2, 2, 1]
+IN_PLANE = np.array([0, 1, 5])
+
+
+def as_tensor(matrices: Floats, dimension: int) -> Floats:
+    """From Voigt's form to the shape (cells, components, axes, components, axes)."""
+    rows = VOIGT[:dimension, :dimension]
+    return matrices[:, rows[:, :, None, None], rows]
 
 
 class Coefficients:
-    """Stiffness-like tensors have the shape (cells, components, axes, components, axes)."""
+    """Stiffness, viscosity and thermal stress are in Voigt's form and in 3D, which plane strain is a case of."""
 
     def __init__(self, material: Material, mesh: Mesh) -> None:
         self._material, self._dimension = material, mesh.dimension
         self.centres = mesh.points[mesh.cells].mean(axis=1)
+        self.elasticity = self._elasticity()
+        if material.retardation_time is None:
+            self.viscosity = self._isotropic("viscous_mu", "viscous_lambda")
+        else:
+            field, times = self._read("retardation_time")
+            field.require(times[:, 0] >= 0, "is negative", self.centres)
+            self.viscosity = times[:, :, None] * self.elasticity
+        given = self._matrix("thermal_stress" if material.expansion is None else "expansion", definite=False)
+        self.thermal_stress = given[:, FIRST_AXIS, SECOND_AXIS]
+        if material.expansion is not None:
+            self.thermal_stress = (self.elasticity @ (self.thermal_stress * [1, 1, 1, 2, 2, 2])[:, :, None])[:, :, 0]
 
     def positive(self, name: str) -> Floats:
         field, values = self._read(name)
         field.require(values[:, 0] > 0, "is not positive", self.centres)
         return values[:, 0]
 
-    def elasticity(self) -> Floats:
+    def conductivity(self) -> Floats:
+        return self._matrix("conductivity", definite=True)[:, None, : self._dimension, None, : self._dimension]
+
+    def _elasticity(self) -> Floats:
+        if self._material.young is not None:
+            young, (field, poisson) = self.positive("young"), self._read("poisson")
+            nu = poisson[:, 0]
+            field.require((nu > -1) & (nu < 0.5), "is not between -1 and 0.5", self.centres)
+            return _of_lame(young / (2 + 2 * nu), young * nu / ((1 + nu) * (1 - 2 * nu)))
         if self._material.elasticity is None:
             return self._isotropic("lame_mu", "lame_lambda")
-        rows = VOIGT[self._dimension]
-        return self._matrix("elasticity", definite=True)[:, rows[:, :, None, None], rows]
-
-    def viscosity(self) -> Floats:
-        return self._isotropic("viscous_mu", "viscous_lambda")
-
-    def conductivity(self) -> Floats:
-        return self._matrix("conductivity", definite=True)[:, None, :, None, :]
-
-    def thermal_stress(self) -> Floats:
-        return self._matrix("thermal_stress", definite=False)
+        given = self._square("elasticity", definite=True)
+        rows, whole = IN_PLANE if self._dimension == 2 else np.arange(6), np.zeros((len(given), 6, 6))
+        whole[:, rows[:, None], rows] = given
+        return whole
 
     def _read(self, name: str) -> tuple[Field, Floats]:
         value = getattr(self._material, name)
@@ -45,7 +65,7 @@ class Coefficients:
         )
         return field, field.where_needed(self.centres)
 
-    def _matrix(self, name: str, definite: bool) -> Floats:
+    def _square(self, name: str, definite: bool) -> Floats:
         field, values = self._read(name)
         size = round(values.shape[1] ** 0.5)
         matrices = values.reshape(-1, size, size)
@@ -53,15 +73,23 @@ class Coefficients:
             spectrum = np.linalg.eigvalsh(matrices)
             complaint = "is negative" + " in some direction" * (size > 1)
             field.require(spectrum[:, 0] >= -1e-12 * np.abs(spectrum[:, -1]), complaint, self.centres)
-        return matrices * np.eye(self._dimension) if size == 1 else matrices
+        return matrices
+
+    def _matrix(self, name: str, definite: bool) -> Floats:
+        given = self._square(name, definite)
+        missing = (0, 3 - given.shape[1])
+        return given * np.eye(3) if given.shape[1] == 1 else np.pad(given, ((0, 0), missing, missing))
 
     def _isotropic(self, first: str, second: str) -> Floats:
-        """The tensor of 2 μ ε + λ tr ε I."""
         (shear_field, shear), (other_field, other) = self._read(first), self._read(second)
         shear_field.require(shear[:, 0] >= 0, "is negative", self.centres)
         stable = (other + 2 * shear / self._dimension)[:, 0] >= 0
         blamed = other_field if other_field.varies_in_space else shear_field
         blamed.require(stable, f"makes the body collapse ({second} < -2/{self._dimension} of {first})", self.centres)
-        eye = np.eye(self._dimension)
-        both_ways = np.einsum("ik,jl->ijkl", eye, eye) + np.einsum("il,jk->ijkl", eye, eye)
-        return np.multiply.outer(shear[:, 0], both_ways) + np.multiply.outer(other[:, 0], np.multiply.outer(eye, eye))
+        return _of_lame(shear[:, 0], other[:, 0])
+
+
+def _of_lame(mu: Floats, lame_lambda: Floats) -> Floats:
+    """The matrix of 2 μ ε + λ tr ε I."""
+    normal = np.array([1.0, 1, 1, 0, 0, 0])
+    return np.multiply.outer(mu, np.diag(1 + normal)) + np.multiply.outer(lame_lambda, np.outer(normal, normal))

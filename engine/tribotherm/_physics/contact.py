@@ -1,4 +1,4 @@
-"""Contact, lumped at nodes. A pair is one node of the contact region with one foundation."""
+"""The contact laws at work. A pair is one place of the body, usually a node, and one plane of a foundation."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -8,13 +8,10 @@ import numpy as np
 
 from .._arrays import Floats, Ints, Mask
 from .._errors import SceneError
-from .._mesh.mesh import Mesh
-from .._scene.curves import TINY
+from .._scene.curves import TINY, Curve, damped, resolve
 from .._scene.foundation import Foundation
 from .._scene.hypotheses import steepest
-from .._scene.laws import Law
-from .._scene.scene import Scene
-from .regions import facets_in, lumped
+from .._scene.laws import Law, WorkHeating
 
 JUST_ABOVE_ZERO = np.array([TINY])
 
@@ -36,26 +33,30 @@ class Reaction:
     speed: Floats
     direction: Floats  # of slip
     trial_speed: Floats
-    pushed: Mask
+    push: Floats
+    grip: Floats  # what multiplies the friction curve: an area, or for Coulomb's kind a normal force
     sticking: Mask
     yielding: Floats  # the change of velocity that goes with the change of forces
 
 
 @dataclass(frozen=True)
 class Pairs:
-    """Pairs during one step, sorted by foundation. Velocities and forces have one row for each pair."""
+    """Pairs during one step, sorted by foundation. Velocities are relative to the foundation."""
 
     foundations: tuple[Foundation, ...]
     step: float
     node_count: int  # of the whole mesh
     rounding: float  # a depth no greater than this is not inside
     foundation: Ints
-    nodes: Ints
+    nodes: Ints  # with `shares`, the place as a blend of one node or of a facet's
+    shares: Floats
     weights: Floats
     normals: Floats
-    start_depth: Floats
+    carried: Floats  # the foundation's own velocity
+    resting_depth: Floats  # at the end of the step, if the place moves with the foundation
     always: Mask  # friction and heat act whether it touches or not
     rubbing: Mask  # friction acts
+    fade: Floats  # of friction, by temperature
 
     def only(self, chosen: Ints) -> "Pairs":
         arrays: dict[str, Any] = {
@@ -69,17 +70,37 @@ class Pairs:
             yield foundation, slice(first, last)
 
     def of(self, nodal: Floats) -> Floats:
-        return nodal.take(self.nodes, axis=0)
+        if self.nodes.shape[1] == 1:
+            return nodal.take(self.nodes[:, 0], axis=0)
+        return np.einsum("ps,psi->pi", self.shares, nodal.take(self.nodes, axis=0))
+
+    def relative(self, velocity: Floats) -> Floats:
+        return self.of(velocity) - self.carried
 
     def at_nodes(self, values: Floats) -> Floats:
-        summed = np.zeros((self.node_count, values.shape[1]))
-        for _, part in self.groups():  # within one foundation no node comes twice
-            summed[self.nodes[part]] += values[part]
-        return summed
+        width = values.shape[1]
+        entries = (self.nodes[:, :, None] * width + np.arange(width)).ravel()
+        spread = (self.shares[:, :, None] * values[:, None, :]).ravel()
+        return np.bincount(entries, spread, self.node_count * width).reshape(-1, width).astype(float, copy=False)
+
+    def turned(self, turn: Floats) -> "Pairs":
+        return replace(self, normals=self.normals @ turn, carried=self.carried @ turn)
+
+    def at_temperature(self, temperature: Floats) -> "Pairs":
+        fade = self.fade
+        for foundation, part in self.groups():
+            if foundation.friction and getattr(foundation.friction, "fade", 1.0) != 1.0:
+                fade, local = fade.copy(), self.only(np.arange(part.start, part.stop)).of(temperature)[:, 0]
+                fade[part] = foundation.friction.faded(local)
+                if (wrong := ~(fade[part] >= 0) & np.isfinite(local)).any():
+                    raise SceneError(
+                        f"A foundation's friction fade is negative or has no value at θ = {local[wrong][0]:.6g}."
+                    )
+        return replace(self, fade=fade)
 
     def depth(self, velocity: Floats) -> Floats:
         """At the end of the step."""
-        return self.start_depth - self.step * along(velocity, self.normals)
+        return self.resting_depth - self.step * along(velocity, self.normals)
 
     def touching(self, velocity: Floats) -> Mask:
         return self.always | (self.depth(velocity) > self.rounding)
@@ -87,41 +108,53 @@ class Pairs:
     def tangential(self, vectors: Floats) -> Floats:
         return vectors - along(vectors, self.normals)[:, None] * self.normals
 
-    def safe_give(self, give: Floats) -> Floats:
-        """`give`, lowered where a softening law would let `react` have two answers."""
-        give = give.copy()
-        for foundation, part in self.groups():
-            if (softening := max(softenings(foundation, self.step))) > 0:
-                give[part] = np.minimum(give[part], 0.5 / (self.weights[part] * softening))
-        return give
+    def pushes(self, forces: Floats) -> Floats:
+        return np.maximum(along(forces, self.normals), 0)
 
-    def react(self, velocity: Floats, forces: Floats, give: Floats) -> Reaction:
-        """The proximal map: the forces that obey the laws if each node yields by `give` per extra force.
+    def softenings(self, forces: Floats) -> tuple[Floats, Floats]:
+        """How fast the push and the drag can fall as the velocity against them grows."""
+        push, drag = np.zeros((2, len(self.weights)))
+        for foundation, part in self.groups():
+            push[part] = self.step * self.weights[part] * steepest(foundation.compliance, -1)
+            if (law := foundation.friction) and (fall := steepest(law, -1)):
+                drag[part] = fall * self.fade[part] * (self.pushes(forces) if law.by_pressure else self.weights)[part]
+        return push, drag
+
+    def safe_give(self, give: Floats, forces: Floats) -> Floats:
+        """`give`, lowered where a softening law would let `react` have two answers."""
+        return np.minimum(give, 0.5 / (np.maximum(*self.softenings(forces)) + 1e-300))
+
+    def react(self, velocity: Floats, forces: Floats, give: Floats, pressed_by: Floats | None = None) -> Reaction:
+        """The proximal map: the forces that obey the laws if each place yields by `give` per extra force.
 
         It returns `forces` unchanged exactly when they and `velocity` obey the laws, whatever `give` is.
+        With `pressed_by`, Coulomb's friction takes those normal forces, and is then the slope of an energy.
         """
         unloaded = velocity - give[:, None] * forces
         trial_depth, trial_slip = self.depth(unloaded), self.tangential(unloaded)
         trial_speed = lengths(trial_slip)
         direction = trial_slip / np.maximum(trial_speed, 1e-300)[:, None]
         depth, speed = trial_depth.copy(), trial_speed.copy()
-        push, drag = np.zeros_like(depth), np.zeros_like(depth)
+        push, drag, grip = np.zeros((3, len(depth)))
         sticking = np.zeros(len(depth), bool)
         for foundation, part in self.groups():
-            weights, softness = self.weights[part], give[part] * self.weights[part]
-            depth[part] = foundation.compliance.resolve(trial_depth[part], self.step * softness)
-            push[part] = _force(
-                foundation.compliance, depth[part], weights, trial_depth[part] / (self.step * give[part])
+            compliance, curve, weights = foundation.compliance, self._pressure(foundation, part), self.weights[part]
+            trial, sinking = trial_depth[part], self.step * give[part]
+            depth[part] = (
+                resolve(curve, trial, sinking * weights)
+                if compliance.rate_factor
+                else compliance.resolve(trial, sinking * weights)
             )
+            push[part] = _force(compliance, curve, depth[part], weights, trial / sinking)
             if law := foundation.friction:
-                rubbing = self.rubbing[part]
-                speed[part] = law.resolve(trial_speed[part], softness * rubbing)
-                holding = trial_speed[part] / give[part]
-                drag[part] = _force(law, speed[part], weights, holding) * rubbing
-                sticking[part] = rubbing & (speed[part] == 0) & (law.curve.value(JUST_ABOVE_ZERO) > 0)
+                load = (push if pressed_by is None else pressed_by)[part] if law.by_pressure else weights
+                grip[part] = load * self.fade[part] * self.rubbing[part]
+                speed[part] = law.resolve(trial_speed[part], give[part] * grip[part])
+                drag[part] = _force(law, law.curve, speed[part], grip[part], trial_speed[part] / give[part])
+                sticking[part] = (grip[part] > 0) & (speed[part] == 0) & (law.curve.value(JUST_ABOVE_ZERO) > 0)
         answer = push[:, None] * self.normals - drag[:, None] * direction
         return Reaction(
-            answer, depth, speed, direction, trial_speed, push > 0, sticking, give[:, None] * (answer - forces)
+            answer, depth, speed, direction, trial_speed, push, grip, sticking, give[:, None] * (answer - forces)
         )
 
     def root_stiffness(self, reaction: Reaction, give: Floats) -> Floats:
@@ -129,81 +162,52 @@ class Pairs:
         normal, ahead = np.zeros_like(give), np.zeros_like(give)
         for foundation, part in self.groups():
             depth, speed = (np.maximum(each[part], TINY) for each in (reaction.depth, reaction.speed))
-            normal[part] = self.step * self.weights[part] * foundation.compliance.curve.slope(depth)
+            normal[part] = self.step * self.weights[part] * self._pressure(foundation, part).slope(depth)
             if foundation.friction:
-                ahead[part] = self.weights[part] * foundation.friction.curve.slope(speed)
+                ahead[part] = reaction.grip[part] * foundation.friction.curve.slope(speed)
         # A node that is pushed though its depth is 0 rests on a jump of the pressure.
-        normal = np.where(reaction.depth > 0, normal, 1e30 / give * reaction.pushed)
-        normal, ahead = np.maximum(normal, 0), np.maximum(ahead, 0) * self.rubbing
+        normal = np.where(reaction.depth > 0, np.maximum(normal, 0), 1e30 / give * (reaction.push > 0))
+        ahead = np.maximum(ahead, 0)
         turning = lengths(self.tangential(reaction.forces)) / np.maximum(reaction.trial_speed, 1e-300)
-        aside = np.where(reaction.sticking, 1 / give, np.minimum(turning, 1 / give)) * self.rubbing
+        aside = np.where(reaction.sticking, 1 / give, np.minimum(turning, 1 / give)) * (reaction.grip > 0)
         ahead = np.where(reaction.sticking, 1 / give, ahead / (1 + give * ahead))
         normal, ahead, aside = (np.sqrt(s)[:, None, None] for s in (normal / (1 + give * normal), ahead, aside))
         on_normal, on_slip = (v[:, :, None] * v[:, None, :] for v in (self.normals, reaction.direction))
         return normal * on_normal + ahead * on_slip + aside * (np.eye(self.normals.shape[1]) - on_normal - on_slip)
 
-    def frictional_heat(self, velocity: Floats) -> Floats:
-        speed, heat = np.maximum(lengths(self.tangential(velocity)), TINY), np.zeros(len(self.nodes))
+    def frictional_heat(self, velocity: Floats, forces: Floats, touching: Mask) -> Floats:
+        slip, heat = self.tangential(velocity), np.zeros(len(self.weights))
         for foundation, part in self.groups():
-            if foundation.heating:
-                heat[part] = self.weights[part] * _checked(foundation.heating, speed[part])
+            if isinstance(law := foundation.heating, WorkHeating):
+                heat[part] = law.share * np.maximum(-along(forces[part], slip[part]), 0)
+            elif law:
+                speed = np.maximum(lengths(slip[part]) * touching[part], TINY)
+                heat[part] = self.weights[part] * touching[part] * _checked(law, law.curve, speed)
         return heat
 
     def exchanged_heat(self, temperature: Floats) -> tuple[Floats, Floats]:
         """The inflow at each pair, and how fast it falls with temperature."""
-        heat, fall = np.zeros((2, len(self.nodes)))
+        heat, fall = np.zeros((2, len(self.weights)))
         for foundation, part in self.groups():
             if law := foundation.exchange:
-                heat[part] = self.weights[part] * _checked(law, temperature[part])
+                heat[part] = self.weights[part] * _checked(law, law.curve, temperature[part])
                 fall[part] = -self.weights[part] * np.nan_to_num(law.curve.slope(temperature[part]), posinf=0, neginf=0)
         return heat, fall
 
+    def _pressure(self, foundation: Foundation, part: slice) -> Curve:
+        law = foundation.compliance
+        return damped(law.curve, law.rate_factor, self.resting_depth[part], self.step)
 
-def softenings(foundation: Foundation, step: float) -> tuple[float, float]:
-    """How fast the push and the drag per area can fall as the velocity against them grows."""
-    return step * steepest(foundation.compliance, -1), steepest(foundation.friction, -1) if foundation.friction else 0.0
 
-
-def _force(law: Law, argument: Floats, weights: Floats, holding: Floats) -> Floats:
+def _force(law: Law, curve: Curve, argument: Floats, weights: Floats, holding: Floats) -> Floats:
     """The law's force where its argument is positive; at 0, the force that holds it there."""
-    forces, positive = np.maximum(holding, 0), argument > 0
-    forces[positive] = weights[positive] * _checked(law, argument[positive])
-    return forces
+    values = _checked(law, curve, np.maximum(argument, TINY) * (weights > 0) + TINY)
+    return np.where(argument > 0, weights * values, np.maximum(holding, 0))
 
 
-def _checked(law: Law, arguments: Floats) -> Floats:
-    values = law.curve.value(arguments)
+def _checked(law: Law, curve: Curve, arguments: Floats) -> Floats:
+    values = curve.value(arguments)
     if (undefined := np.isnan(values) & np.isfinite(arguments)).any():
         variable, name = law.axes
         raise SceneError(f"A foundation's {name} has no value at {variable} = {arguments[undefined][0]:.6g}.")
     return values
-
-
-class ContactBoundary:
-    def __init__(self, scene: Scene, mesh: Mesh) -> None:
-        facets = facets_in(mesh, scene.body[0].contact_region, "body.contact_region")
-        self._nodes, weights = lumped(mesh, facets)
-        self._points = mesh.points[self._nodes]
-        foundations = scene.foundation
-        foundation = np.repeat(np.arange(len(foundations)), len(self._nodes))
-        normals = np.reshape([each.geometry.unit_normal() for each in foundations], (-1, mesh.dimension))
-        self._has_friction = np.array([each.friction is not None for each in foundations], bool)[foundation]
-        self._at_rest = Pairs(
-            foundations=foundations,
-            step=scene.time.step,
-            node_count=len(mesh.points),
-            rounding=float(8 * np.finfo(float).eps * np.abs(self._points).max()),
-            foundation=foundation,
-            nodes=np.tile(self._nodes, len(foundations)),
-            weights=np.tile(weights, len(foundations)),
-            normals=normals[foundation],
-            start_depth=np.zeros(len(foundation)),
-            always=np.array([each.acts == "always" for each in foundations], bool)[foundation],
-            rubbing=self._has_friction,
-        )
-
-    def pairs(self, displacement: Floats) -> Pairs:
-        """All pairs, for the step that starts from `displacement`."""
-        rest, points = self._at_rest, self._points + displacement.take(self._nodes, axis=0)
-        depth = np.ravel([each.geometry.depth(points) for each in rest.foundations])
-        return replace(rest, start_depth=depth, rubbing=self._has_friction & (rest.always | (depth > rest.rounding)))

@@ -7,6 +7,7 @@ import numpy as np
 from .._arrays import Floats, Ints
 from .._mesh.mesh import Mesh, facet_normals, nodal_shares
 from .._scene.body import Body
+from .._scene.scene import Scene
 from .fields import Field
 from .regions import conditions, facet_sizes
 
@@ -39,12 +40,29 @@ class Load:
     def _integrate(self, time: float) -> Floats:
         if not self._field.varies_in_space:
             return self._shares * self._field.at(self._points[:1], time)
-        corners = self._points[self._simplices]
-        at_corners = sum(
-            weight * point[:, None] * self._field.at(point @ corners, time)[:, None, :]
-            for point, weight in zip(*quadrature(self._simplices.shape[1] - 1), strict=True)
-        )
+        at_corners = _at_corners(self._field, self._points[self._simplices], time)
         return gathered(self._simplices, at_corners * self._sizes[:, None, :], len(self._points))
+
+
+class FollowingPressure:
+    """Acts on the facets as they are deformed. One that kept its direction would flip a free body over."""
+
+    def __init__(self, field: Field, mesh: Mesh, facets: Ints) -> None:
+        self._field, self._corners, self._facets = field, mesh.points[facets], facets
+        self._integrated: tuple[float, Floats] | None = None
+
+    def at(self, time: float, positions: Floats) -> Floats:
+        if not self._integrated or (self._field.varies_in_time and self._integrated[0] != time):
+            self._integrated = time, _at_corners(self._field, self._corners, time)
+        return gathered(
+            self._facets, -self._integrated[1] * facet_normals(positions, self._facets)[:, None], len(positions)
+        )
+
+
+def _at_corners(field: Field, corners: Floats, time: float) -> Floats:
+    """Each corner's share of the field's mean over its simplex."""
+    rule = zip(*quadrature(corners.shape[1] - 1), strict=True)
+    return sum(weight * point[:, None] * field.at(point @ corners, time)[:, None, :] for point, weight in rule)  # type: ignore[return-value]
 
 
 def gathered(simplices: Ints, at_corners: Floats, node_count: int) -> Floats:
@@ -53,14 +71,22 @@ def gathered(simplices: Ints, at_corners: Floats, node_count: int) -> Floats:
     return np.column_stack([np.bincount(simplices.ravel(), values, node_count) for values in components])
 
 
-def force_loads(body: Body, mesh: Mesh) -> list[Load]:
+def force_loads(scene: Scene, mesh: Mesh, density: Floats, *, with_pressure: bool = True) -> list[Load]:
+    body = scene.body[0]
     force = Field("body.body_force", body.body_force or [0.0] * mesh.dimension)
     loads = [Load(force, mesh, mesh.cells, mesh.volumes[:, None])]
+    if scene.gravity:
+        loads.append(Load(Field("gravity", scene.gravity), mesh, mesh.cells, (density * mesh.volumes)[:, None]))
     for key, traction, facets in conditions(body, "traction", mesh):
         loads.append(Load(Field(f"{key}.value", traction.value), mesh, facets, facet_sizes(mesh, facets)[:, None]))
-    for key, pressure, facets in conditions(body, "pressure", mesh):
+    for key, pressure, facets in conditions(body, "pressure", mesh) if with_pressure else ():
         loads.append(Load(Field(f"{key}.value", [pressure.value]), mesh, facets, -facet_normals(mesh.points, facets)))
     return loads
+
+
+def following_pressures(body: Body, mesh: Mesh) -> list[FollowingPressure]:
+    pressures = conditions(body, "pressure", mesh)
+    return [FollowingPressure(Field(f"{key}.value", [each.value]), mesh, facets) for key, each, facets in pressures]
 
 
 def heat_loads(body: Body, mesh: Mesh) -> list[Load]:

@@ -14,8 +14,6 @@ from .fields import Field
 class LinearOperator:
     """A constant matrix plus −div(tensor ∇·)."""
 
-    is_linear = True
-
     def __init__(self, constant: BlockMatrix, elements: Elements, tensor: Floats) -> None:
         self._matrix = BlockMatrix(constant.graph, constant.blocks + elements.stiffness(tensor).blocks)
 
@@ -27,46 +25,67 @@ class LinearOperator:
         return self._matrix
 
 
-class PowerLawOperator:
-    """A constant matrix plus −div(factor · m(s) · tensor ∇·).
+class Multiplier:
+    """What a power law multiplies a linear operator by in each cell.
 
-    s is the gradient along x alone that would dissipate as much as the true one. That makes the flux
+    Its argument is the gradient along x alone that would dissipate as much as the true one. That makes the flux
     the derivative of a convex potential, so the operator is strongly monotone for any tensor.
     """
 
-    is_linear = False
-
-    def __init__(
-        self, constant: BlockMatrix, elements: Elements, tensor: Floats, law: PowerLaw, key: str, centres: Floats
-    ) -> None:
-        self._constant, self._elements, self._tensor = constant, elements, np.ascontiguousarray(tensor)
-        self._law, self._factor, self._centres = law, Field(f"{key}.factor", [law.factor]), centres
+    def __init__(self, law: PowerLaw, key: str, centres: Floats, along_x: Floats) -> None:
+        self._law, self._factor, self._centres, self._along_x = (
+            law,
+            Field(f"{key}.factor", [law.factor]),
+            centres,
+            along_x,
+        )
         self._factor_at: tuple[float, Floats] | None = None
-        if not tensor.any():
+        if not along_x.any():
             raise SceneError(f"{key} has no effect, because the coefficient that it scales is 0.")
 
+    def at(self, linear_power: Floats, time: float) -> Floats:
+        if not self._factor_at or self._factor_at[0] != time:
+            self._factor_at = time, self._factor.where_needed(self._centres, time)[:, 0]
+            self._factor.require(
+                self._factor_at[1] >= 0 if time == 0 else self._factor_at[1] > 0, "is not positive", self._centres, time
+            )
+        return self._factor_at[1] * self._law.multiplier(
+            np.maximum(linear_power, 0) / np.maximum(self._along_x, 1e-300)
+        )
+
+    def steepest(self, linear_power: Floats, time: float) -> Floats:
+        """The steeper of secant and tangent: iterating with it never overshoots."""
+        return self.at(linear_power, time) * max(1, self._law.exponent)
+
+
+class PowerLawOperator:
+    """A constant matrix plus −div(multiplier · tensor ∇·)."""
+
+    def __init__(self, constant: BlockMatrix, elements: Elements, tensor: Floats, multiplier: Multiplier) -> None:
+        self._constant, self._elements, self._multiplier = constant, elements, multiplier
+        self._tensor = np.ascontiguousarray(tensor)
+
     def apply(self, values: Floats, time: float) -> Floats:
-        fluxes, multipliers = self._fluxes(values, time)
-        mesh, result = self._elements.mesh, self._constant @ values
-        _add_divergence(mesh.cells, self._elements.gradients, fluxes, mesh.volumes * multipliers, result)
+        mesh, gradients, result = self._elements.mesh, self._elements.gradients, self._constant @ values
+        fluxes, power = _linear_fluxes(mesh.cells, gradients, self._tensor, values)
+        _add_divergence(mesh.cells, gradients, fluxes, mesh.volumes * self._multiplier.at(power, time), result)
         return result
 
     def matrix(self, values: Floats, time: float) -> BlockMatrix:
-        # The steeper of secant and tangent: iterating with it never overshoots.
-        weights = self._fluxes(values, time)[1] * max(1, self._law.exponent)
-        varying = self._elements.stiffness(self._tensor, weights)
+        power = _linear_fluxes(self._elements.mesh.cells, self._elements.gradients, self._tensor, values)[1]
+        varying = self._elements.stiffness(self._tensor, self._multiplier.steepest(power, time))
         return BlockMatrix(varying.graph, self._constant.blocks + varying.blocks)
-
-    def _fluxes(self, values: Floats, time: float) -> tuple[Floats, Floats]:
-        if not self._factor_at or self._factor_at[0] != time:
-            self._factor_at = time, self._factor.where_needed(self._centres, time)[:, 0]
-            self._factor.require(self._factor_at[1] > 0, "is not positive", self._centres, time)
-        fluxes, power = _linear_fluxes(self._elements.mesh.cells, self._elements.gradients, self._tensor, values)
-        squared_size = np.maximum(power, 0) / np.maximum(self._tensor[:, 0, 0, 0, 0], 1e-300)
-        return fluxes, self._factor_at[1] * self._law.multiplier(squared_size)
 
 
 Operator = LinearOperator | PowerLawOperator
+
+
+def operator_for(constant: BlockMatrix, elements: Elements, tensor: Floats, multiplier: Multiplier | None) -> Operator:
+    return (
+        PowerLawOperator(constant, elements, tensor, multiplier)
+        if multiplier
+        else LinearOperator(constant, elements, tensor)
+    )
 
 
 @kernel

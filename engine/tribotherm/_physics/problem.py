@@ -1,51 +1,75 @@
-"""The discrete problem of a scene. With the step k, each step solves, for velocity v and temperature θ,
+"""The discrete problem of a scene. With base values from the past and the step k, each step solves
 
-motion(v)     = mass · v_old / k − elasticity · u_old + coupling · (θ − θ_ref) + forces + contact forces
-conduction(θ) = capacity · θ_old / k − T_ref · couplingᵀ · v + heat sources + boundary heat
+mass · (v − v_base) / k + internal forces(u_base + k v, v, θ) = loads + contact forces
+capacity · (θ − θ_base) / k + conduction(θ) = heat of deformation + heat sources + boundary heat
 """
 
 import numpy as np
+import scipy.sparse
 
 from .._arrays import Floats
 from .._linalg.blocks import BlockMatrix
-from .._mesh.mesh import Mesh
+from .._mesh.mesh import Mesh, nodal_shares
 from .._scene.scene import Scene
 from .assembly import Elements
+from .boundary import ContactBoundary
 from .coefficients import Coefficients
-from .contact import ContactBoundary
 from .fields import Field
 from .loads import force_loads, heat_loads
-from .operators import LinearOperator, Operator, PowerLawOperator
+from .operators import Multiplier, Operator, operator_for
+from .regions import facet_sizes
+from .scales import with_hardness
+from .solids import CorotationalSolid, LinearSolid
 from .supports import Surroundings, held_displacements, held_temperatures
+
+KELVIN = 273.15
 
 
 class Problem:
     """Nodal arrays have one row for each node; temperatures are one column."""
 
     def __init__(self, scene: Scene, mesh: Mesh) -> None:
-        body, step = scene.body[0], scene.time.step
-        self.scene, self.mesh, self.step = scene, mesh, step
-        self.forces, self.heat_sources = force_loads(body, mesh), heat_loads(body, mesh)
+        body, si = scene.body[0], scene.units == "SI"
+        self.scene, self.mesh = scene, mesh
+        self.elements, self.coefficients = Elements(mesh), Coefficients(body.material, mesh)
+        self.graph, density = self.elements.graph, self.coefficients.positive("density")
+        self.forces = force_loads(scene, mesh, density, with_pressure=body.kinematics == "linear")
+        self.heat_sources = heat_loads(body, mesh)
         self.held_displacements, self.held_temperatures = held_displacements(body, mesh), held_temperatures(body, mesh)
-        self.surroundings, self.boundary = Surroundings(body, mesh), ContactBoundary(scene, mesh)
+        self.surroundings, self.boundary = (
+            Surroundings(body, mesh),
+            ContactBoundary(scene, mesh, with_hardness(scene, mesh)),
+        )
 
-        elements, material = Elements(mesh), Coefficients(body.material, mesh)
-        self.graph = elements.graph
+        corners, areas = mesh.dimension + 1, facet_sizes(mesh, mesh.boundary)
+        rows = np.arange(0, mesh.cells.size + 1, corners)
+        self.cell_means = scipy.sparse.csr_array((np.full(mesh.cells.size, 1 / corners), mesh.cells.ravel(), rows))
+        self.cell_shares = self.cell_means.T.tocsr()
+        self.facet_size, self.boundary_force_scale = (
+            float(areas.mean() ** (1 / (mesh.dimension - 1))),
+            float(np.linalg.norm(areas)),
+        )
 
-        def operator(constant: Floats, tensor: Floats, law_key: str) -> Operator:
-            parts = BlockMatrix(self.graph, constant), elements, tensor
-            if law := getattr(body.material, law_key):
-                return PowerLawOperator(*parts, law, f"body.material.{law_key}", material.centres)
-            return LinearOperator(*parts)
+        self.mass, per_volume = self.elements.mass(density), density * self.coefficients.positive("heat_capacity")
+        self.lumped_heat = scene.solver.heat_capacity == "lumped" or (si and scene.solver.heat_capacity == "automatic")
+        self.nodal_capacity = nodal_shares(mesh.cells, per_volume * mesh.volumes, len(mesh.points))
+        self.capacity = self.elements.mass(per_volume * (not self.lumped_heat))
+        if self.lumped_heat:
+            self.capacity = self.capacity.plus_diagonal(self.nodal_capacity[:, None])
+        self.conductivity, law = self.coefficients.conductivity(), body.material.conduction_law
+        key = "body.material.conduction_law"
+        self.conduction_multiplier = (
+            Multiplier(law, key, self.coefficients.centres, self.conductivity[:, 0, 0, 0, 0]) if law else None
+        )
 
-        density = material.positive("density")
-        self.mass, self.capacity = elements.mass(density), elements.mass(density * material.positive("heat_capacity"))
-        self.elasticity = elements.stiffness(material.elasticity())
-        constant = self.mass.blocks / step * np.eye(mesh.dimension) + step * self.elasticity.blocks
-        self.motion = operator(constant, material.viscosity(), "viscosity_law")
-        self.conduction = operator(self.capacity.blocks / step, material.conductivity(), "conduction_law")
-        self.coupling = elements.coupling(material.thermal_stress())
-        self.compression = self.coupling.transposed()
+        stress_free, absolute = body.material.reference_temperature, body.material.absolute_temperature
+        self.stress_free = (self.initial_state()[2] if si else 0.0) if stress_free is None else stress_free
+        self.absolute = (float(np.mean(self.stress_free)) + KELVIN if si else 1.0) if absolute is None else absolute
+        self.solid = CorotationalSolid(self) if body.kinematics == "corotational" else LinearSolid(self)
+
+    def conduction(self, step: float) -> Operator:
+        constant = BlockMatrix(self.graph, self.capacity.blocks / step)
+        return operator_for(constant, self.elements, self.conductivity, self.conduction_multiplier)
 
     def initial_state(self) -> tuple[Floats, Floats, Floats]:
         """Displacement, velocity and temperature."""
@@ -57,10 +81,4 @@ class Problem:
         )
 
     def momentum(self, velocity: Floats) -> Floats:
-        return np.column_stack([self.mass @ component for component in velocity.T])
-
-    def thermal_forces(self, temperature: Floats) -> Floats:
-        return self.coupling @ (temperature - self.scene.body[0].material.reference_temperature)
-
-    def compression_heat(self, velocity: Floats) -> Floats:
-        return -self.scene.body[0].material.absolute_temperature * (self.compression @ velocity)
+        return self.mass.on_each_column(velocity)

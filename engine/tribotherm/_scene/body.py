@@ -12,14 +12,18 @@ class Body(Part, title="Body"):
     name: str = about("Name", "Shown in exports.", "body")
     mesh: MeshSource = about("Shape", "A mesh file or a built-in shape.")
     placement: Placement = about("Placement", "Where the mesh is put.", Placement())
-    kinematics: Literal["linear"] = about("Kinematics", "Small strains and small rotations.", "linear")
-    body_force: VectorOfPositionAndTime | None = about(
-        "Force per volume", "f: the body force. For weight, density × gravity.", None
+    kinematics: Literal["linear", "corotational"] = about(
+        "Kinematics",
+        "Linear is the paper's, for small rotations. Corotational lets the body roll and tumble.",
+        "linear",
     )
-    heat_source: ScalarOfPositionAndTime = about("Heat source", "g: heat per volume and time.", 0.0)
-    initial_displacement: VectorOfPosition | None = about("Initial displacement", "u at time 0.", None)
-    initial_velocity: VectorOfPosition | None = about("Initial velocity", "v at time 0.", None)
-    initial_temperature: ScalarOfPosition = about("Initial temperature", "θ at time 0.", 0.0)
+    body_force: VectorOfPositionAndTime | None = about(
+        "Force per volume", "f: a body force besides gravity.", None, unit="N/m³"
+    )
+    heat_source: ScalarOfPositionAndTime = about("Heat source", "g: heat per volume and time.", 0.0, unit="W/m³")
+    initial_displacement: VectorOfPosition | None = about("Initial displacement", "u at time 0.", None, unit="m")
+    initial_velocity: VectorOfPosition | None = about("Initial velocity", "v at time 0.", None, unit="m/s")
+    initial_temperature: ScalarOfPosition = about("Initial temperature", "θ at time 0.", 0.0, unit="°C")
     contact_region: Region | None = about(
         "Contact region", "The part of the boundary that meets foundations.", None, absent="Whole boundary"
     )

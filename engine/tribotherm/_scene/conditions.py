@@ -21,6 +21,7 @@ class Region(Part, title="Box"):
         "Corners",
         "The lowest and highest corner. The region holds the facets that lie wholly inside.",
         start=((0, 0, 0), (1, 1, 1)),
+        unit="m",
     )
 
     @field_validator("box")
@@ -36,16 +37,23 @@ class OnRegion(Part):
 
 
 class Traction(OnRegion, title="Traction"):
-    value: VectorOfPositionAndTime = about("Value", "Force per area.", start=(0, 0, 0))
+    value: VectorOfPositionAndTime = about("Value", "Force per area.", start=(0, 0, 0), unit="Pa")
 
 
 class Pressure(OnRegion, title="Pressure"):
-    value: ScalarOfPositionAndTime = about("Value", "Pushes inwards, along the undeformed normal.", start=1)
+    value: ScalarOfPositionAndTime = about(
+        "Value", "Pushes inwards. With corotational kinematics it turns with the surface.", start=1, unit="Pa"
+    )
 
 
 def _component(axis: str, **hints: Any) -> Any:
     return about(
-        f"Along {axis}", "The displacement it is held at. Switched off, it moves freely.", None, start=0, **hints
+        f"Along {axis}",
+        "The displacement it is held at. Switched off, it moves freely.",
+        None,
+        start=0,
+        **hints,
+        unit="m",
     )
 
 
@@ -62,15 +70,15 @@ class Displacement(OnRegion, title="Displacement"):
 
 
 class Temperature(OnRegion, title="Temperature"):
-    value: ScalarOfPositionAndTime = about("Value", "The temperature it is held at.", start=1)
+    value: ScalarOfPositionAndTime = about("Value", "The temperature it is held at.", start=1, unit="°C")
 
 
 class HeatFlux(OnRegion, title="Heat flux"):
-    value: ScalarOfPositionAndTime = about("Value", "Heat that flows in, per area and time.", start=1)
+    value: ScalarOfPositionAndTime = about("Value", "Heat that flows in, per area and time.", start=1, unit="W/m²")
 
 
 class Convection(OnRegion, title="Convection"):
     coefficient: Annotated[float | str, unpacked(*scalar_kind(POSITION_AND_TIME, least=0))] = about(
-        "Coefficient", "Heat inflow per area, time and degree of difference.", start=0.1
+        "Coefficient", "Heat inflow per area, time and degree of difference.", start=0.1, unit="W/(m²·K)"
     )
-    temperature: ScalarOfPositionAndTime = about("Temperature", "That of the surroundings.", start=0)
+    temperature: ScalarOfPositionAndTime = about("Temperature", "That of the surroundings.", start=0, unit="°C")

@@ -55,22 +55,30 @@ def resolve(curve: Curve, trial: Floats, give: Floats) -> Floats:
 
     Newton's method, kept inside a bracket by bisection.
     """
-    result = np.where(give > 0, 0, np.maximum(trial, 0))
-    open_ = np.flatnonzero((give > 0) & (trial > np.maximum(give * curve.value(np.array([TINY])), 0)))
-    trial, give = trial[open_], give[open_]
-    x, low, high = trial, np.zeros_like(trial), np.full_like(trial, np.inf)
     with np.errstate(all="ignore"):
+        moving = (give > 0) & (trial > np.maximum(give * curve.value(np.full_like(trial, TINY)), 0))
+        x, low, high = np.where(moving, trial, TINY), np.zeros_like(trial), np.full_like(trial, np.inf)
         for round_ in range(200):
-            if not len(open_):
-                break
             miss = x + give * curve.value(x) - trial
             # Past the end of its domain a law has no value, and counts as too much.
             low, high = np.where(miss < 0, x, low), np.where(miss < 0, high, x)
+            unsettled = moving & ~(np.abs(miss) <= 1e-15 * trial) & (high - low > 1e-15 * x)
+            if not unsettled.any():
+                break
             newton = x - miss / (1 + give * curve.slope(x))
             # Now and then bisection steps in anyway, for Newton's method can crawl or cycle.
-            usable = (low < newton) & (newton < high) & (round_ % 4 != 3)
-            unsettled = ~(np.abs(miss) <= 1e-15 * trial) & (high - low > 1e-15 * x)
-            result[open_] = x
-            x = np.where(usable, newton, np.where(np.isinf(high), 2 * x, (low + high) / 2))
-            open_, x, low, high, trial, give = (each[unsettled] for each in (open_, x, low, high, trial, give))
-    return result
+            usable = (low < newton) & (newton < high) & (round_ % 6 != 5)
+            x = np.where(unsettled, np.where(usable, newton, np.where(np.isinf(high), 2 * x, (low + high) / 2)), x)
+    return np.where(moving, x, np.where(give > 0, 0, np.maximum(trial, 0)))
+
+
+def damped(curve: Curve, rate_factor: float, resting_depth: Floats, step: float) -> Curve:
+    """A pressure times 1 + rate_factor × speed of entering, which never pulls. It takes one depth for each node."""
+
+    def factor(depth: Floats) -> Floats:
+        return (1 + rate_factor * (depth - resting_depth) / step).clip(0)
+
+    def slope(depth: Floats) -> Floats:
+        return curve.slope(depth) * factor(depth) + curve.value(depth) * (factor(depth) > 0) * rate_factor / step
+
+    return Curve(lambda depth: curve.value(depth) * factor(depth), slope) if rate_factor else curve

@@ -16,9 +16,12 @@ from pydantic import (
     PlainValidator,
     ValidationInfo,
     WithJsonSchema,
+    model_validator,
 )
+from pydantic_core import PydanticCustomError
 
 from .formula import parse
+from .units import converted
 
 POSITION = ("x", "y", "z")
 POSITION_AND_TIME = (*POSITION, "t")
@@ -28,6 +31,21 @@ class Part(BaseModel):
     """A table of the scene file."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_units(cls, content: Any, info: ValidationInfo) -> Any:
+        if not isinstance(content, dict):
+            return content
+        content, si = dict(content), (info.context or {}).get("si", False)
+        for name, field in cls.model_fields.items():
+            hints: Any = field.json_schema_extra or {}
+            if name in content and "unit" in hints:
+                try:
+                    content[name] = converted(content[name], hints["unit"], si)
+                except ValueError as error:
+                    raise PydanticCustomError("unit", "{cause}", {"cause": str(error), "key": name}) from None
+        return content
 
 
 class Components(tuple[Any, ...]):
@@ -42,15 +60,14 @@ class Rows(tuple[Any, ...]):
     __slots__ = ()
 
 
-FORM_HINTS = ("start", "absent", "replaces", "initially", "only_3d")
+FORM_HINTS = ("unit", "start", "absent", "initially", "only_3d")
 
 
 def about(title: str, description: str, default: Any = ..., **more: Any) -> Any:
-    """Describe a field. Besides pydantic's limits, `more` may hold hints for forms:
+    """Describe a field. Besides pydantic's limits, `more` may hold its SI `unit`, and hints for forms:
 
     `start` is the value first offered where there is no default, and with `initially` an optional field has it
-    from the outset. `absent` is what a missing table is called. `replaces` names the keys that this one
-    excludes. `only_3d` hides it in 2D.
+    from the outset. `absent` is what a missing table is called. `only_3d` hides it in 2D.
     """
     hints = {name: more.pop(name) for name in FORM_HINTS if name in more}
     return Field(default, title=title, description=description, json_schema_extra=hints, **more)
@@ -126,7 +143,7 @@ def tensor_kind(**limits: float) -> tuple[Any, ...]:
     return PlainValidator(checked), WithJsonSchema(schema)
 
 
-def _vector_kind(variables: tuple[str, ...]) -> tuple[Any, ...]:
+def vector_kind(variables: tuple[str, ...]) -> tuple[Any, ...]:
     schema = {"kind": "vector", "variables": list(variables)}
     return PlainValidator(partial(_components, variables)), WithJsonSchema(schema)
 
@@ -139,11 +156,11 @@ def unpacked(*annotations: Any) -> Any:
 
 
 Number = Annotated[float, Field(strict=True)]
-Vector = Annotated[tuple[float, ...], unpacked(*_vector_kind(()))]
+Vector = Annotated[tuple[float, ...], unpacked(*vector_kind(()))]
 ScalarOfPosition = Annotated[float | str, unpacked(*scalar_kind(POSITION))]
 ScalarOfPositionAndTime = Annotated[float | str, unpacked(*scalar_kind(POSITION_AND_TIME))]
-VectorOfPosition = Annotated[tuple[float | str, ...], unpacked(*_vector_kind(POSITION))]
-VectorOfPositionAndTime = Annotated[tuple[float | str, ...], unpacked(*_vector_kind(POSITION_AND_TIME))]
+VectorOfPosition = Annotated[tuple[float | str, ...], unpacked(*vector_kind(POSITION))]
+VectorOfPositionAndTime = Annotated[tuple[float | str, ...], unpacked(*vector_kind(POSITION_AND_TIME))]
 Stiffness = Annotated[
     tuple[tuple[float | str, ...], ...],
     PlainValidator(partial(_matrix, (3, 6))),

@@ -42,9 +42,19 @@ class Law(Part):
 class Compliance(Law):
     axes = "depth d", "pressure p"
 
+    @property
+    def rate_factor(self) -> float:
+        """The pressure grows by this share for each unit of the speed of entering."""
+        return getattr(self, "damping", 0.0)
+
 
 class Friction(Law):
     axes = "speed", "traction j′"
+    by_pressure: ClassVar[bool] = False  # the curve is then a coefficient of friction
+
+    def faded(self, temperature: Floats) -> Floats:
+        """What temperature multiplies the friction by."""
+        return formula_curve(getattr(self, "fade", 1.0), "theta").value(temperature)
 
 
 class Heating(Law):
@@ -90,11 +100,46 @@ def _table(columns: str, start: list[list[float]]) -> Any:
     return about("Points", f"Rows of {columns}. Paste them from a spreadsheet, or load a CSV file.", start=start)
 
 
+def _damping() -> Any:
+    return about(
+        "Damping", "Hunt–Crossley: the pressure is times 1 + damping × speed of entering.", 0.0, ge=0, unit="s/m"
+    )
+
+
+def _fade() -> Any:
+    return about("Fade", "Multiplies the coefficient, as in 1 / (1 + (theta / 400)^4).", 1.0)
+
+
+class AutomaticCompliance(Compliance, title="Automatic"):
+    law: Literal["automatic"]
+    penetration: Number | None = about(
+        "Allowed depth",
+        "If not set, a thousandth of the body's size. A linear hardness is chosen to suit.",
+        None,
+        start=1e-4,
+        gt=0,
+        unit="m",
+    )
+    damping: Number = _damping()
+
+
+class PowerCompliance(Compliance, title="Power law"):
+    law: Literal["power"]
+    hardness: Number = about("Hardness", "The pressure is hardness × depth^exponent.", start=2000, ge=0)
+    exponent: Number = about("Exponent", "1.5 is Hertz's, for a rough surface.", start=1.5, ge=1)
+    damping: Number = _damping()
+
+    @property
+    def curve(self) -> Curve:
+        return formula_curve(f"{self.hardness!r} * d^{self.exponent!r}", "d")
+
+
 class LinearCompliance(Compliance, title="Linear"):
     law: Literal["linear"]
     hardness: Number = about(
-        "Hardness", "Pressure per unit of depth. A harder foundation is entered less.", start=200, ge=0
+        "Hardness", "Pressure per unit of depth. A harder foundation is entered less.", start=200, ge=0, unit="Pa/m"
     )
+    damping: Number = _damping()
 
     @property
     def curve(self) -> Curve:
@@ -124,6 +169,7 @@ class LogarithmicFriction(Friction, title="Logarithmic"):
         "bound: the traction at which slip starts. It then falls as bound / (1 + speed).",
         start=0.1,
         ge=0,
+        unit="Pa",
     )
 
     @property
@@ -135,6 +181,35 @@ class LogarithmicFriction(Friction, title="Logarithmic"):
         root = np.sqrt((trial - 1) ** 2 + 4 * excess)
         # Below 1 the usual form of this root cancels, and slow slip would be lost in rounding.
         return np.where(trial < 1, 2 * excess / (root + np.abs(1 - trial) + 1e-300), (trial - 1 + root) / 2)
+
+
+class CoulombFriction(Friction, title="Coulomb"):
+    by_pressure = True
+    law: Literal["coulomb"]
+    coefficient: Number = about("Coefficient", "The traction is at most this times the pressure.", start=0.3, ge=0)
+    fade: OfTemperature = _fade()
+
+    @property
+    def curve(self) -> Curve:
+        return _line(self.coefficient, 0)
+
+    def resolve(self, trial: Floats, give: Floats) -> Floats:
+        return np.maximum(trial - give * self.coefficient, 0)
+
+
+class StribeckFriction(Friction, title="Static to kinetic"):
+    by_pressure = True
+    law: Literal["stribeck"]
+    static: Number = about("Static", "The coefficient of friction at rest.", start=0.5, ge=0)
+    kinetic: Number = about("Kinetic", "The coefficient in fast slip.", start=0.3, ge=0)
+    speed: Number = about("Decay speed", "The difference decays as exp(−slip / this).", start=0.1, gt=0, unit="m/s")
+    fade: OfTemperature = _fade()
+
+    @property
+    def curve(self) -> Curve:
+        return formula_curve(
+            f"{self.kinetic!r} + {self.static - self.kinetic!r} * exp(-speed / {self.speed!r})", "speed"
+        )
 
 
 class FormulaFriction(Friction, title="Formula"):
@@ -169,11 +244,16 @@ class TableFriction(Tabulated, Friction, title="Table"):
 
 class LinearHeating(Heating, title="Linear"):
     law: Literal["linear"]
-    coefficient: Number = about("Coefficient", "Heat inflow per unit of slip speed.", start=0.2, ge=0)
+    coefficient: Number = about("Coefficient", "Heat inflow per unit of slip speed.", start=0.2, ge=0, unit="Pa")
 
     @property
     def curve(self) -> Curve:
         return _line(0, self.coefficient)
+
+
+class WorkHeating(Heating, title="Frictional work"):
+    law: Literal["frictional_work"]
+    share: Number = about("Share", "The share of the work done by friction that warms the body.", 1.0, ge=0, le=1)
 
 
 class FormulaHeating(Heating, title="Formula"):
@@ -191,8 +271,10 @@ class TableHeating(Tabulated, Heating, title="Table"):
 
 class LinearExchange(Exchange, title="Linear"):
     law: Literal["linear"] = "linear"
-    coefficient: Number = about("Coefficient", "Heat inflow per degree of difference.", start=0.1, ge=0)
-    temperature: Number = about("Temperature", "The foundation's own temperature.", start=0)
+    coefficient: Number = about(
+        "Coefficient", "Heat inflow per degree of difference.", start=0.1, ge=0, unit="W/(m²·K)"
+    )
+    temperature: Number = about("Temperature", "The foundation's own temperature.", start=0, unit="°C")
 
     @property
     def curve(self) -> Curve:
@@ -212,7 +294,11 @@ class TableExchange(Tabulated, Exchange, title="Table"):
     points: Table = _table("temperature and heat inflow", [[0, 0], [1, -0.1], [2, -0.3]])
 
 
-AnyCompliance = Annotated[LinearCompliance | FormulaCompliance | TableCompliance, one_of("law")]
-AnyFriction = Annotated[LogarithmicFriction | FormulaFriction | TableFriction, one_of("law")]
-AnyHeating = Annotated[LinearHeating | FormulaHeating | TableHeating, one_of("law")]
+AnyCompliance = Annotated[
+    LinearCompliance | AutomaticCompliance | PowerCompliance | FormulaCompliance | TableCompliance, one_of("law")
+]
+AnyFriction = Annotated[
+    LogarithmicFriction | CoulombFriction | StribeckFriction | FormulaFriction | TableFriction, one_of("law")
+]
+AnyHeating = Annotated[LinearHeating | WorkHeating | FormulaHeating | TableHeating, one_of("law")]
 AnyExchange = Annotated[LinearExchange | FormulaExchange | TableExchange, one_of("law", default="linear")]

@@ -40,6 +40,8 @@ def _line(detail: ErrorDetails, model: type[BaseModel]) -> str:
             cause = f"law must be one of {detail['ctx']['expected_tags']}, not {detail['ctx']['tag']!r}"
         case "union_tag_not_found":
             cause = 'needs a law, such as law = "formula"'
+        case "unit":
+            location, cause = [*location, detail["ctx"]["key"]], detail["msg"]
         case "missing":
             cause = "is missing"
         case "tuple_type" if isinstance(detail["input"], dict):

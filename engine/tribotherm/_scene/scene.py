@@ -10,22 +10,27 @@ from pydantic import PrivateAttr, ValidationError, field_validator, model_valida
 
 from .._errors import SceneError
 from .body import Body
-from .fields import Components, Number, Part, Rows, about
+from .fields import Components, Number, Part, Rows, Vector, about
 from .foundation import Foundation
 from .hypotheses import breaches
 from .laws import Law
 from .mistakes import describe, key_name
+from .obstacles import Drum, Imported, Plane
 from .shapes import MeshFile, Rectangle
 
 FORMAT = 1
+LOCKING_POISSON = 0.45
 MAX_STEPS = 10_000_000
 
 Location = tuple[str | int, ...]
 
 
 class Time(Part, title="Time"):
-    step: Number = about("Time step", "k: smaller steps are more accurate and damp less.", start=0.01, gt=0)
-    end: Number = about("End time", "The run goes from 0 to the first step at or after this.", start=1, gt=0)
+    step: Number = about("Time step", "k: smaller steps are more accurate and damp less.", start=0.01, gt=0, unit="s")
+    end: Number = about("End time", "The run goes from 0 to the first step at or after this.", start=1, gt=0, unit="s")
+    scheme: Literal["euler", "bdf2"] = about(
+        "Scheme", "Backward Euler is the paper's. BDF2 is of second order and damps far less.", "euler"
+    )
     store_every: int = about("Store every", "Keep one step in this many. The last is always kept.", 1, ge=1)
 
     @model_validator(mode="after")
@@ -51,7 +56,13 @@ class Solver(Part, title="Solver"):
     tolerance: Number = about(
         "Tolerance", "The force imbalance that a step may keep, relative to its forces.", 1e-5, gt=0, le=1e-2
     )
-    max_iterations: int = about("Iteration limit", "The run stops if a step needs more than this.", 100, ge=1)
+    max_iterations: int = about("Iteration limit", "A step fails if it needs more than this.", 100, ge=1)
+    max_cuts: int = about("Step cuts", "How often a step that fails may be halved.", 5, ge=0, le=20)
+    heat_capacity: Literal["automatic", "consistent", "lumped"] = about(
+        "Heat capacity",
+        "Lumped keeps temperatures from dipping beside a hot spot. Automatic: lumped in SI.",
+        "automatic",
+    )
 
 
 @dataclass
@@ -64,6 +75,8 @@ class Scene(Part):
     """Everything that defines a simulation. Immutable; attributes are the keys of the scene file."""
 
     format: Literal[1] = about("Format", "The version of the scene format.")
+    units: Literal["dimensionless", "SI"] = about("Units", "In SI, values may be typed with units.", "dimensionless")
+    gravity: Vector | None = about("Gravity", "An acceleration, such as 0, 0, −9.81.", None, unit="m/s²")
     time: Time = about("Time", "The steps of the run.")
     solver: Solver = about("Solver", "How exactly each step is solved.", Solver())
     body: tuple[Body, ...] = about("Bodies", "What deforms and warms.")
@@ -78,7 +91,9 @@ class Scene(Part):
         if isinstance(version, int) and version > FORMAT:
             raise SceneError(f"The scene has format {version}; this Tribotherm reads up to {FORMAT}. Update it.")
         try:
-            scene = cls.model_validate(content, context={"folder": folder or Path()})
+            scene = cls.model_validate(
+                content, context={"folder": folder or Path(), "si": content.get("units") == "SI"}
+            )
         except ValidationError as error:
             raise SceneError(describe(error, cls)) from None
         scene._origin.folder = folder
@@ -111,16 +126,23 @@ class Scene(Part):
         return next((count for _, count in self._dimensions()), 3)
 
     def warnings(self) -> list[tuple[str, str]]:
-        """Where the laws break a hypothesis of the paper: pairs of a key, as in `changed`, and the reason."""
+        """Doubtful materials and laws: pairs of a key, as in `changed`, and the reason."""
         material, found = self.body[0].material, []
-        if material.viscous_mu == 0:
+        if (material.poisson_ratio() or 0) >= LOCKING_POISSON:
+            reason = "ν is near 0.5, where linear elements lock: the body will be too stiff, most of all in bending."
+            found.append((f"body.0.material.{'poisson' if material.young else 'lame_lambda'}", reason))
+        if self.units == "dimensionless" and not (material.viscous_mu or material.retardation_time):
             found.append(
                 ("body.0.material.viscous_mu", "There is no shear viscosity, but the paper's H(A) needs some.")
             )
-        if material.conductivity == 0:
+        if self.units == "dimensionless" and material.conductivity == 0:
             found.append(("body.0.material.conductivity", "There is no conductivity, but the paper's H(K) needs some."))
         for index, foundation in enumerate(self.foundation):
-            laws = [(name, law) for name, law in foundation if isinstance(law, Law)]
+            laws = [
+                (name, law)
+                for name, law in foundation
+                if isinstance(law, Law) and getattr(law, "law", "") in ("formula", "table")
+            ]
             found += [(f"foundation.{index}.{name}", reason) for name, law in laws for reason in breaches(law)]
         return found
 
@@ -156,9 +178,33 @@ class Scene(Part):
                 raise ValueError(
                     f"body.material.{second} must be at least -2/{dimension} of {first}, or the body collapses"
                 )
-        if self.solver.method == "powell" and (dimension == 3 or len(self.foundation) > 1):
-            raise ValueError("solver.method: Powell's method is only for 2D scenes with one foundation")
+        for index, foundation in enumerate(self.foundation):
+            _check_foundation(foundation, f"foundation[{index}]", dimension)
+        if self.solver.method == "powell" and not (dimension == 2 and _is_the_papers_kind(self)):
+            raise ValueError(
+                "solver.method: Powell's method is only for 2D scenes of the paper's kind, with linear kinematics and "
+                "one plane at rest, without damping or friction that depends on pressure"
+            )
         return self
+
+
+def _check_foundation(foundation: Foundation, key: str, dimension: int) -> None:
+    shape, motion = foundation.geometry, foundation.motion
+    if foundation.acts == "always" and not isinstance(shape, Plane):
+        raise ValueError(f'{key}.acts: "always" is only for planes')
+    if dimension == 2 and isinstance(shape, Drum | Imported):
+        raise ValueError(f"{key}.geometry: a 2D scene has planes, boxes and spheres (circles) only")
+    if dimension == 2 and any((*getattr(shape, "rotation", ())[:2], *(motion.spin[:2] if motion else ()))):
+        raise ValueError(f"{key}: in 2D it turns about z only")
+
+
+def _is_the_papers_kind(scene: Scene) -> bool:
+    plain = [
+        isinstance(each.geometry, Plane)
+        and not (each.motion or each.compliance.rate_factor or (each.friction and each.friction.by_pressure))
+        for each in scene.foundation
+    ]
+    return scene.body[0].kinematics == "linear" and plain in ([], [True])
 
 
 def folder_of(scene: Scene) -> Path | None:

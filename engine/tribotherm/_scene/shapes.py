@@ -15,14 +15,14 @@ UP_TURNS = {"z": (0, 0), "y": (0, 90), "x": (1, -90), "-z": (0, 180), "-y": (0, 
 
 
 def _edge(start: float) -> Any:
-    return about("Edge length", "The length that element edges aim for.", start=start, gt=0)
+    return about("Edge length", "The length that element edges aim for.", start=start, gt=0, unit="m")
 
 
 class MeshFile(Part, title="Mesh file"):
     file: File = about("File", "A surface to tetrahedralize, or a volume mesh to use as it is.")
     preset: Preset = about("Preset", "How fine the tetrahedra of a surface are, for its size.", "draft")
     edge: Number | None = about(
-        "Own edge length", "An edge length in the scene's units, in place of the preset.", None, gt=0
+        "Own edge length", "An edge length in the scene's units, in place of the preset.", None, gt=0, unit="m"
     )
 
 
@@ -37,33 +37,33 @@ class _Block(Part):
 
 class Rectangle(_Block, title="Rectangle"):
     shape: Literal["rectangle"]
-    size: Vector = about("Size", "The sides, from a corner at the origin.", start=(1.5, 1, 1))
+    size: Vector = about("Size", "The sides, from a corner at the origin.", start=(1.5, 1, 1), unit="m")
     edge: Number = _edge(0.0625)
 
 
 class Box(_Block, title="Box"):
     shape: Literal["box"]
-    size: Vector = about("Size", "The sides, from a corner at the origin.", start=(1, 0.6, 0.4))
+    size: Vector = about("Size", "The sides, from a corner at the origin.", start=(1, 0.6, 0.4), unit="m")
     edge: Number = _edge(0.07)
 
 
 class Sphere(Part, title="Sphere"):
     shape: Literal["sphere"]
-    radius: Number = about("Radius", "The centre is at the origin.", start=0.4, gt=0)
+    radius: Number = about("Radius", "The centre is at the origin.", start=0.4, gt=0, unit="m")
     edge: Number = _edge(0.06)
 
 
 class Cylinder(Part, title="Cylinder"):
     shape: Literal["cylinder"]
-    radius: Number = about("Radius", "The axis is z, and the centre is at the origin.", start=0.4, gt=0)
-    height: Number = about("Height", "The length along the axis.", start=0.4, gt=0)
+    radius: Number = about("Radius", "The axis is z, and the centre is at the origin.", start=0.4, gt=0, unit="m")
+    height: Number = about("Height", "The length along the axis.", start=0.4, gt=0, unit="m")
     edge: Number = _edge(0.06)
 
 
 class Torus(Part, title="Torus"):
     shape: Literal["torus"]
-    radius: Number = about("Ring radius", "From the z axis to the middle of the tube.", start=0.35, gt=0)
-    tube_radius: Number = about("Tube radius", "Half the thickness of the tube.", start=0.15, gt=0)
+    radius: Number = about("Ring radius", "From the z axis to the middle of the tube.", start=0.35, gt=0, unit="m")
+    tube_radius: Number = about("Tube radius", "Half the thickness of the tube.", start=0.15, gt=0, unit="m")
     edge: Number = _edge(0.05)
 
     @model_validator(mode="after")
@@ -73,7 +73,7 @@ class Torus(Part, title="Torus"):
         return self
 
 
-def _source_tag(source: Any) -> str:
+def source_tag(source: Any) -> str:
     shape = source.get("shape") if isinstance(source, dict) else getattr(source, "shape", None)
     return f"<{shape or 'file'}>"
 
@@ -87,7 +87,7 @@ MeshSource = Annotated[
     | Annotated[Cylinder, Tag("<cylinder>")]
     | Annotated[Torus, Tag("<torus>")],
     Discriminator(
-        _source_tag,
+        source_tag,
         custom_error_type="shape",
         custom_error_message="shape must be rectangle, box, sphere, cylinder or torus",
     ),
@@ -102,9 +102,9 @@ class Placement(Part, title="Placement"):
     )
     scale: Number = about("Scale", "Multiplies every length of the mesh.", 1.0, gt=0)
     rotation: tuple[Number, Number, Number] = about(
-        "Rotation", "Degrees about x, then y, then z. A 2D body turns about z only.", (0.0, 0.0, 0.0)
+        "Rotation", "Degrees about x, then y, then z. A 2D body turns about z only.", (0.0, 0.0, 0.0), unit="degree"
     )
-    translation: Vector | None = about("Translation", "Moves the mesh after scaling and turning.", None)
+    translation: Vector | None = about("Translation", "Moves the mesh after scaling and turning.", None, unit="m")
 
     def apply(self, points: Floats) -> Floats:
         """Where points given in the mesh's own coordinates end up."""

@@ -33,10 +33,10 @@ def scene_from_text(text: str, folder: Path) -> Scene:
 def scene_as_text(scene: Scene, folder: Path) -> str:
     """The scene's file, with paths relative to `folder`."""
     content = scene.to_dict()
-    for body in content["body"]:
-        if "file" in body["mesh"]:
+    for source in (*(body["mesh"] for body in content["body"]), *(each["geometry"] for each in content["foundation"])):
+        if "file" in source:
             with suppress(ValueError):  # Windows has no relative path to another drive
-                body["mesh"]["file"] = Path(os.path.relpath(body["mesh"]["file"], folder)).as_posix()
+                source["file"] = Path(os.path.relpath(source["file"], folder)).as_posix()
     return tomli_w.dumps(_without_empty_lists(content))
 
 

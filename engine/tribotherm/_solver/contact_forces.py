@@ -15,6 +15,7 @@ from .._physics.contact import Pairs
 
 PROXIMAL_ROUNDS = 40
 NEWTON_ROUNDS = 200
+IDLE_ROUNDS = 12
 LINEAR_ROUNDS = 400
 # After the proximal map fails, this many solves go straight to Newton's method.
 NEWTON_SPELL = 40
@@ -28,6 +29,7 @@ class ContactProblem:
     velocity: Floats
     forces: Floats  # those that `velocity` already includes
     target: float
+    dense_response: Callable[[], Floats | None]
 
     def imbalance(self, velocity: Floats, forces: Floats) -> Floats:
         return self.pairs.react(velocity, forces, self.give).forces - forces
@@ -65,21 +67,34 @@ def _by_newton(problem: ContactProblem) -> Floats:
     """Minimise the step's energy with a stiff spring between each node and its laws.
 
     The spring is anchored at the last forces found, so its stretch vanishes as they settle:
-    sticking is exact, not smoothed.
+    sticking is exact, not smoothed. Coulomb's friction, which has no energy, takes its pressure from the anchor.
     """
     pairs, forces, velocity = problem.pairs, problem.forces, problem.velocity
-    anchor, give = forces, 0.1 * problem.give
+    anchor, give, dense = forces, 0.1 * problem.give, problem.dense_response()
+    best, least, idle = forces, np.inf, 0
     for _ in range(NEWTON_ROUNDS):
-        if not np.linalg.norm(problem.imbalance(velocity, forces)) > problem.target:
+        size = float(np.linalg.norm(problem.imbalance(velocity, forces)))
+        idle = 0 if size < 0.9 * least else idle + 1
+        best, least = (forces, size) if size < least else (best, least)
+        if not size > problem.target or (idle > IDLE_ROUNDS and least < 1e3 * problem.target):  # only rounding is left
             break
-        reaction = pairs.react(velocity, anchor, give)
+        reaction = pairs.react(velocity, anchor, give, pairs.pushes(anchor))
         if np.linalg.norm(reaction.forces - forces) <= 0.2 * np.linalg.norm(reaction.forces - anchor):
             anchor, give = reaction.forces, np.maximum(0.3 * give, 1e-3 * problem.give)
-            reaction = pairs.react(velocity, anchor, give)
-        push, move = _newton_direction(problem, pairs.root_stiffness(reaction, give), reaction.forces - forces)
-        length = _line_search(pairs, velocity, forces, push, move, anchor, give)
+            reaction = pairs.react(velocity, anchor, give, pairs.pushes(anchor))
+        root, imbalance = pairs.root_stiffness(reaction, give), reaction.forces - forces
+        push, move = (
+            _newton_direction(problem, root, imbalance) if dense is None else _dense_direction(dense, root, imbalance)
+        )
+        length = _line_search(pairs, velocity, forces, push, move, anchor, give, -float(np.vdot(imbalance, move)))
         forces, velocity = forces + length * push, velocity + length * move
-    return forces
+    return best
+
+
+def _dense_direction(response: Floats, root: Floats, imbalance: Floats) -> tuple[Floats, Floats]:
+    system = ((root @ root) @ response.reshape(*imbalance.shape, -1)).reshape(response.shape) + np.eye(len(response))
+    push = np.linalg.solve(system, imbalance.ravel())
+    return push.reshape(imbalance.shape), (response @ push).reshape(imbalance.shape)
 
 
 def _newton_direction(problem: ContactProblem, root: Floats, imbalance: Floats) -> tuple[Floats, Floats]:
@@ -113,22 +128,29 @@ def _newton_direction(problem: ContactProblem, root: Floats, imbalance: Floats) 
 
 
 def _line_search(
-    pairs: Pairs, velocity: Floats, forces: Floats, push: Floats, move: Floats, anchor: Floats, give: Floats
+    pairs: Pairs,
+    velocity: Floats,
+    forces: Floats,
+    push: Floats,
+    move: Floats,
+    anchor: Floats,
+    give: Floats,
+    start: float,
 ) -> float:
     """A step length near the energy's minimum. The slope needs no solve, as the response is linear."""
+    pressed_by = pairs.pushes(anchor)
 
     def slope(length: float) -> float:
-        answer = pairs.react(velocity + length * move, anchor, give).forces
+        answer = pairs.react(velocity + length * move, anchor, give, pressed_by).forces
         return float(np.vdot(forces + length * push - answer, move))
 
-    start = slope(0.0)
-    if not start < 0 or slope(1.0) <= -0.05 * start:
+    if not start < 0 or (end := slope(1.0)) <= -0.1 * start:
         return 1.0
-    low, high = 0.0, 1.0
-    for _ in range(50):
-        middle = (low + high) / 2
+    low, high, below, above = 0.0, 1.0, start, end
+    for round_ in range(50):
+        middle = low + (high - low) * (0.5 if round_ % 2 else np.clip(below / (below - above), 0.02, 0.98))
         value = slope(middle)
-        if abs(value) <= -0.05 * start:
+        if abs(value) <= -0.1 * start:
             break
-        low, high = (middle, high) if value < 0 else (low, middle)
+        low, below, high, above = (middle, value, high, above) if value < 0 else (low, below, middle, value)
     return middle

@@ -1,4 +1,4 @@
-"""The heat equation of one step, for a known velocity."""
+"""The heat equation of one step, given the heat that deformation and friction make."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from .._linalg.anderson import Anderson
 from .._linalg.cholesky import Cholesky
 from .._linalg.elimination import Elimination
 from .._physics.contact import Pairs
+from .._physics.interval import Interval
 from .._physics.loads import total
 from .._physics.problem import Problem
 
@@ -21,27 +22,25 @@ class HeatSolver:
     That is iterated away with the old factor; only a large change has it made again.
     """
 
-    def __init__(self, problem: Problem, plan: Elimination, temperature: Floats) -> None:
+    def __init__(self, problem: Problem, plan: Elimination, interval: Interval, temperature: Floats) -> None:
         self._problem, self._plan, self._held = problem, plan, problem.held_temperatures
-        self._time = problem.step
+        self._time, self._step, self._conduction = interval.time, interval.step, problem.conduction(interval.step)
         self._factorize(temperature, problem.surroundings.at(self._time)[1])
 
-    def begin(self, time: float, old_temperature: Floats) -> None:
+    def begin(self, time: float, base: Floats) -> None:
         problem, self._time = self._problem, time
         inflow, self._cooling = problem.surroundings.at(time)
-        self._known = problem.capacity @ old_temperature / problem.step + total(problem.heat_sources, time) + inflow
+        self._known = problem.capacity @ base / self._step + total(problem.heat_sources, time) + inflow
         self._prescribed, self._scale = self._held.at(time), 0.0
 
-    def solve(self, touching: Pairs, velocity: Floats, guess: Floats) -> tuple[Floats, float]:
+    def solve(self, touching: Pairs, made: Floats, guess: Floats) -> tuple[Floats, float]:
         """The temperature, and its heat imbalance as a share of what the tolerance allows."""
-        problem = self._problem
-        rubbed = touching.at_nodes(touching.frictional_heat(touching.of(velocity))[:, None])
-        known = self._known + problem.compression_heat(velocity) + rubbed
+        problem, known = self._problem, self._known + made
 
         def imbalance(temperature: Floats) -> tuple[Floats, Floats]:
             heat, fall = touching.exchanged_heat(touching.of(temperature)[:, 0])
             residual = known + touching.at_nodes(heat[:, None]) - self._cooling * temperature
-            residual -= problem.conduction.apply(temperature, self._time)
+            residual -= self._conduction.apply(temperature, self._time)
             return self._held.free(residual), self._cooling + touching.at_nodes(np.maximum(fall, 0)[:, None])
 
         best, least = self._held.imposed(guess.copy(), self._prescribed), np.inf
@@ -69,6 +68,6 @@ class HeatSolver:
         return best, least
 
     def _factorize(self, temperature: Floats, fall: Floats) -> None:
-        matrix = self._problem.conduction.matrix(temperature, self._time)
+        matrix = self._conduction.matrix(temperature, self._time)
         self._diagonal = matrix.diagonal()
         self.factor = Cholesky(matrix.plus_diagonal(fall).decoupled(self._held.fixed), self._plan)

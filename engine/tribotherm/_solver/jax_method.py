@@ -5,7 +5,6 @@ the last forces found (an augmented Lagrangian). The envelope is smooth, and as 
 minimiser becomes that of the true functional, with exact sticking.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ import numpy as np
 from .._arrays import Floats
 from .._errors import TribothermError
 from .._physics.problem import Problem
-from .._scene.curves import TINY, Curve
+from .._scene.curves import TINY, Curve, damped
 from .._scene.foundation import Foundation
 from .methods import Linearisation, Trial
 from .schwarz import DeviceMatrices, device_matrices, layout_of
@@ -34,15 +33,13 @@ LBFGS_ROUNDS = 2000
 
 
 class DevicePairs(NamedTuple):
-    """Each array has a row for each foundation."""
-
     slots: Array
-    free: Array
+    spread: Array  # each node's share, or 0 where it is held
     velocity: Array
     weights: Array
     normals: Array
-    start_depth: Array
-    rubbing: Array
+    resting_depth: Array
+    grip: Array  # friction's fade, or 0 where it does not act
     give: Array
 
 
@@ -51,7 +48,7 @@ class JaxSetup:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.layout = problem, layout_of(problem.graph)
-        self.solve = jax.jit(partial(_solve, problem.scene.foundation, problem.step))
+        self.solve = jax.jit(_solve, static_argnums=0)
 
     def method(self, linearisation: Linearisation) -> "JaxMethod":
         return JaxMethod(self, linearisation)
@@ -61,33 +58,32 @@ class JaxMethod:
     def __init__(self, setup: JaxSetup, motion: Linearisation) -> None:
         self._setup, self._motion = setup, motion
         with jax.enable_x64(True):
-            self._matrices = jax.device_put(
-                device_matrices(motion.matrix, motion.fixed, setup.problem.mesh.points, setup.layout)
-            )
+            self._matrices = jax.device_put(device_matrices(motion.matrix, motion.fixed, motion.shape, setup.layout))
 
     def improve(self, trial: Trial) -> tuple[Floats, Floats]:
         layout, pairs, free = self._setup.layout, trial.pairs, ~self._motion.fixed
         load = np.zeros((layout.subdomains * layout.size, trial.load.shape[1]))
         load[layout.slot] = trial.load - pairs.at_nodes(trial.forces) * free
-
-        def by_foundation(values: Floats) -> Floats:
-            return values.reshape(
-                len(pairs.foundations), len(values) // max(1, len(pairs.foundations)), *values.shape[1:]
-            )
-
-        arrays = [layout.slot[pairs.nodes], pairs.of(free), pairs.of(trial.velocity), pairs.weights, pairs.normals]
-        arrays += [pairs.start_depth, pairs.rubbing, self._motion.give(pairs) / SPRING]
+        arrays = [
+            layout.slot[pairs.nodes],
+            pairs.shares[:, :, None] * free[pairs.nodes],
+            pairs.relative(trial.velocity),
+        ]
+        arrays += [pairs.weights, pairs.normals, pairs.resting_depth, pairs.rubbing * pairs.fade]
+        arrays.append(self._motion.give(pairs, trial.forces) / SPRING)
+        groups = tuple((foundation, int(part.start), int(part.stop)) for foundation, part in pairs.groups())
         # Until the step's forces are known, a rough minimum serves: heat is still to change them.
         target = 1e-2 * np.linalg.norm(trial.load) if trial.allowed is None else 0.2 * trial.allowed
         target = min(target, trial.contact_target or np.inf)
         with jax.enable_x64(True):
-            device_pairs = DevicePairs(*(jnp.asarray(by_foundation(each)) for each in arrays))
-            change, forces = self._setup.solve(self._matrices, device_pairs, load, by_foundation(trial.forces), target)
-        return trial.velocity + np.asarray(change)[layout.slot], np.array(forces).reshape(trial.forces.shape)
+            change, forces = self._setup.solve(
+                groups, pairs.step, self._matrices, DevicePairs(*map(jnp.asarray, arrays)), load, trial.forces, target
+            )
+        return trial.velocity + np.asarray(change)[layout.slot], np.array(forces)
 
 
 def _solve(
-    foundations: tuple[Foundation, ...],
+    groups: tuple[tuple[Foundation, int, int], ...],
     step: float,
     matrices: DeviceMatrices,
     pairs: DevicePairs,
@@ -98,7 +94,7 @@ def _solve(
     """Minimise ½ x·A x − load·x + contact over the change of velocity x. Returns x and the contact forces."""
 
     def multiply(x: Array) -> Array:
-        inner = jnp.einsum("sij,sj->si", matrices.inner, x.reshape(len(matrices.inner), -1)).reshape(x.shape)
+        inner = (matrices.inner * x.reshape(len(matrices.inner), 1, -1)).sum(axis=2).reshape(x.shape)
         outer = (matrices.outer_values * x[matrices.outer_columns][:, None, :]).sum(axis=2)
         return inner.at[matrices.outer_rows].add(outer)
 
@@ -106,21 +102,27 @@ def _solve(
         parts = residual.reshape(len(matrices.inner), -1)
         rigid = matrices.coarse_inverse @ jnp.einsum("sim,si->sm", matrices.modes, parts).ravel()
         coarse = jnp.einsum("sim,sm->si", matrices.modes, rigid.reshape(len(parts), -1))
-        return (jnp.einsum("sij,sj->si", matrices.inner_inverse, parts) + coarse).reshape(residual.shape)
+        return ((matrices.inner_inverse * parts[:, None]).sum(axis=2) + coarse).reshape(residual.shape)
 
     def react(x: Array, anchor: Array) -> Array:
-        unloaded = pairs.velocity + x[pairs.slots] - pairs.give[..., None] * anchor
+        unloaded = pairs.velocity + (pairs.spread * x[pairs.slots]).sum(axis=1) - pairs.give[:, None] * anchor
         answers = [
-            _react(foundation, step, DevicePairs(*(each[index] for each in pairs)), unloaded[index])
-            for index, foundation in enumerate(foundations)
+            _react(
+                foundation,
+                step,
+                DevicePairs(*(each[first:last] for each in pairs)),
+                unloaded[first:last],
+                anchor[first:last],
+            )
+            for foundation, first, last in groups
         ]
-        return jnp.stack(answers) if answers else anchor
+        return jnp.concatenate(answers) if answers else anchor
 
     def settle(state: tuple[Array, ...]) -> tuple[Array, ...]:
         x, quadratic, anchor, moved, count = state
 
         def contact_gradient(x: Array) -> Array:
-            return jnp.zeros_like(x).at[pairs.slots].add(-react(x, anchor) * pairs.free)
+            return jnp.zeros_like(x).at[pairs.slots].add(-react(x, anchor)[:, None] * pairs.spread)
 
         # While the forces still move, an exact minimum would be wasted.
         enough = jnp.maximum(target, jnp.where(count > 0, 0.05 * moved, 0))
@@ -140,16 +142,25 @@ def _solve(
     return x, forces
 
 
-def _react(foundation: Foundation, step: float, pairs: DevicePairs, unloaded: Array) -> Array:
+def _react(foundation: Foundation, step: float, pairs: DevicePairs, unloaded: Array, anchor: Array) -> Array:
     """Minus the envelope's gradient: the forces of the proximal map, as in `Pairs.react`."""
     rising = (unloaded * pairs.normals).sum(axis=1)
-    depth = pairs.start_depth - step * rising
-    push = _force(foundation.compliance.curve, depth, step * pairs.give, pairs.weights)
+    depth = pairs.resting_depth - step * rising
+    law = foundation.compliance
+    push = _force(
+        damped(law.curve, law.rate_factor, pairs.resting_depth, step),  # type: ignore[arg-type]
+        depth,
+        step * pairs.give,
+        pairs.weights,
+    )
     forces = push[:, None] * pairs.normals
     if foundation.friction:
         slip = unloaded - rising[:, None] * pairs.normals
         speed = jnp.linalg.norm(slip, axis=1)
-        drag = _force(foundation.friction.curve, speed * pairs.rubbing, pairs.give, pairs.weights)
+        load = (
+            jnp.maximum((anchor * pairs.normals).sum(axis=1), 0) if foundation.friction.by_pressure else pairs.weights
+        )
+        drag = _force(foundation.friction.curve, speed * (load * pairs.grip > 0), pairs.give, load * pairs.grip)
         forces -= (drag / jnp.maximum(speed, 1e-300))[:, None] * slip
     return forces
 
@@ -157,7 +168,7 @@ def _react(foundation: Foundation, step: float, pairs: DevicePairs, unloaded: Ar
 def _force(curve: Curve, trial: Array, give: Array, weights: Array) -> Array:
     """The force f = weights · curve(x) with x + give · f = trial, or the one that holds x at 0."""
     softness = give * weights
-    moving = trial > jnp.maximum(softness * curve.value(jnp.array([TINY])), 0)  # type: ignore[arg-type]
+    moving = trial > jnp.maximum(softness * curve.value(jnp.full_like(trial, TINY)), 0)  # type: ignore[arg-type]
     goal = jnp.where(moving, trial, 1.0)
 
     def miss_at(x: Array) -> Array:

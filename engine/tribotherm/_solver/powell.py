@@ -18,7 +18,7 @@ GAUSS_POINTS, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 
 def powell_solver(problem: Problem) -> Callable[[ContactProblem], Floats]:
-    nodes = problem.boundary.pairs(np.zeros_like(problem.mesh.points)).nodes
+    nodes = problem.boundary.first_memory(np.zeros_like(problem.mesh.points), 1.0)[1].nodes
     if len(nodes) > MAX_CONTACT_NODES:
         raise TribothermError(
             f"Powell's method is for up to {MAX_CONTACT_NODES} contact nodes, and this scene has {len(nodes)}. "

@@ -13,7 +13,9 @@ from .._mesh.mesh import Mesh
 from .._physics.problem import Problem
 from .._scene.mistakes import key_name
 from .._scene.scene import Scene
-from .stepper import Stepper
+from .accounts import Accounts
+from .marching import March
+from .validity import ValidityWatch
 
 
 def every_step(scene: Scene, mesh: Mesh) -> Generator[Frame]:
@@ -21,16 +23,23 @@ def every_step(scene: Scene, mesh: Mesh) -> Generator[Frame]:
         location = [int(part) if part.isdigit() else part for part in key.split(".")]
         warnings.warn(f"{key_name(location)}: {reason}", ModelWarning, stacklevel=1)
     with _numerical_trouble_explained():
-        stepper = Stepper(Problem(scene, mesh))
-    iterations, residual = 0, 0.0
+        problem = Problem(scene, mesh)
+        march = March(problem)
+        accounts, validity = Accounts(problem, march.state, march.first_pairs), ValidityWatch(problem)
+    time = 0.0
     for step in range(scene.time.steps + 1):
-        time = float(f"{step * scene.time.step:.15g}")
-        if step:
-            with single_threaded_blas(), _numerical_trouble_explained():
-                iterations, residual = stepper.advance(time)
+        start, time, iterations, residual = time, float(f"{step * scene.time.step:.15g}"), 0, 0.0
+        with single_threaded_blas(), _numerical_trouble_explained():
+            for solution in march.advance(start, time) if step else ():
+                accounts.record(solution)
+                validity.examine(solution, accounts.strain)
+                iterations, residual = iterations + solution.rounds, max(residual, solution.residual)
+            fields = accounts.fields(time) if scene.time.stores(step) else {}
         # Copies, so that nothing a caller does to a frame can change the run.
-        state = stepper.displacement.copy(), stepper.velocity.copy(), stepper.temperature[:, 0].copy()
-        yield Frame(step, time, *state, iterations, residual)
+        state = march.state.displacement.copy(), march.state.velocity.copy(), march.state.temperature[:, 0].copy()
+        yield Frame(
+            step, time, *state, iterations, residual, fields, accounts.energy(), accounts.foundation_forces.copy()
+        )
 
 
 @contextmanager

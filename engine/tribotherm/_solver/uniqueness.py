@@ -13,7 +13,7 @@ import numpy as np
 
 from .._arrays import Floats
 from .._errors import ModelWarning
-from .._physics.contact import Pairs, along, softenings
+from .._physics.contact import Pairs, along
 from .._scene.hypotheses import steepest
 from .heat import HeatSolver
 from .methods import Linearisation
@@ -26,15 +26,21 @@ GROWTH = 1.25
 class UniquenessWatch:
     """Warns once. If all is well with the whole contact region touching, it never looks again."""
 
-    def __init__(self, everything: Pairs, motion: Linearisation, heat: HeatSolver) -> None:
-        self._examined_area = 0.0
-        self._done = _largest_ratio(everything, motion, heat)[0] < 1
+    def __init__(self) -> None:
+        self._examined_area, self._done = 0.0, False
 
-    def examine(self, pairs: Pairs, motion: Linearisation, heat: HeatSolver, time: float) -> None:
+    def clear_if_safe(self, everything: Pairs, motion: Linearisation, heat: HeatSolver) -> None:
+        laws = [each.friction for each in everything.foundations if each.friction]
+        foreseeable = everything.nodes.shape[1] == 1 and not any(law.by_pressure and steepest(law, -1) for law in laws)
+        self._done = foreseeable and _largest_ratio(everything, 0 * everything.normals, motion, heat)[0] < 1
+
+    def examine(self, pairs: Pairs, forces: Floats, motion: Linearisation, heat: HeatSolver, time: float) -> None:
         if self._done or pairs.weights.sum() <= GROWTH * self._examined_area:
             return
         self._examined_area = pairs.weights.sum()
-        ratio, cause = _largest_ratio(pairs, motion, heat)
+        if (turn := motion.turn()) is not None:
+            pairs, forces = pairs.turned(turn), forces @ turn
+        ratio, cause = _largest_ratio(pairs, forces, motion, heat)
         if ratio >= 1:
             self._done = True
             message = (
@@ -44,22 +50,21 @@ class UniquenessWatch:
             warnings.warn(message, ModelWarning, stacklevel=1)
 
 
-def _largest_ratio(pairs: Pairs, motion: Linearisation, heat: HeatSolver) -> tuple[float, str]:
-    push, drag, gain = np.zeros((3, len(pairs.nodes), 1))
+def _largest_ratio(pairs: Pairs, forces: Floats, motion: Linearisation, heat: HeatSolver) -> tuple[float, str]:
+    gain = np.zeros(len(pairs.weights))
     for foundation, part in pairs.groups():
-        push[part], drag[part] = softenings(foundation, pairs.step)
-        gain[part] = steepest(foundation.exchange, 1) if foundation.exchange else 0
-    push, drag, gain = (np.sqrt(pairs.weights[:, None] * each) for each in (push, drag, gain))
+        gain[part] = pairs.weights[part] * steepest(foundation.exchange, 1) if foundation.exchange else 0
+    push, drag, gain = (np.sqrt(each)[:, None] for each in (*pairs.softenings(forces), gain))
 
     def root(vectors: Floats) -> Floats:
         return push * along(vectors, pairs.normals)[:, None] * pairs.normals + drag * pairs.tangential(vectors)
 
     ratios = [(0.0, "")]
     if push.any() or drag.any():
-        respond = motion.response(pairs.nodes)
+        respond = motion.response(pairs)
         ratios.append((_largest_eigenvalue(lambda x: root(respond(root(x))), pairs.normals.shape), "contact softens"))
     if gain.any():
-        warm = heat.factor.restricted(pairs.nodes)
+        warm = heat.factor.restricted(pairs.nodes[:, 0])
         ratios.append((_largest_eigenvalue(lambda x: gain * warm(gain * x), gain.shape), "heat exchange rises"))
     return max(ratios)
 

@@ -119,9 +119,9 @@ def _in_3d(folder: Path, scenes: dict[str, Scene], progress: Progress) -> dict[s
 
 
 def _measures(result: Result) -> dict[str, float]:
-    end, floor = result.summary()[-1], result.scene.foundation[0].geometry
+    end = result.summary()[-1]
     return {
         "distance": float(np.hypot(*end["mean_displacement"][:2])),
         "mean_temperature": end["mean_temperature"],
-        "greatest_depth": max(float(floor.depth(result.mesh.points + frame.displacement).max()) for frame in result),
+        "greatest_depth": max(float(-(result.mesh.points + frame.displacement)[:, 2].min()) for frame in result),
     }

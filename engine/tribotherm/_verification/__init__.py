@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable
 
 from .._errors import ModelWarning
-from . import contact, heat, hertz, manufactured, solids
+from . import contact, coulomb, heat, hertz, manufactured, solids
 from .case import Outcome
 
 CASES: dict[str, Callable[[], Outcome]] = {
@@ -18,6 +18,9 @@ CASES: dict[str, Callable[[], Outcome]] = {
     "stick-slip-threshold": contact.stick_slip_threshold,
     "log-friction-slide": contact.log_friction_slide,
     "manufactured": manufactured.manufactured,
+    "sliding-block": coulomb.sliding_block,
+    "rolling-sphere": coulomb.rolling_sphere,
+    "incline": coulomb.incline,
 }
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
@@ -9,20 +10,21 @@ from PySide6.QtWidgets import QBoxLayout, QCheckBox, QFormLayout, QLineEdit, QVB
 
 from .._models.document import Document
 from .._models.schema import Description, Node, applies, describe, description_at, starting_table, value_at
-from .._style import configured
+from .._style import configured, label
 from .grids import MatrixEditor, PointsEditor
 from .number_field import NumberField
 from .rows import Changes, Row
 from .widgets import Choice, button, row
 
-SPELLINGS = {"jax": "JAX"}
+SPELLINGS = {"jax": "JAX", "bdf2": "BDF2 (second order)", "euler": "Backward Euler"}
 
 
 class Form(QWidget):
     """Each editor's object name is its key.
 
     `edit` applies changes in place of the document. `start` may propose the first value of a key
-    that is switched on, `hide` leaves keys out, and `extra` may give a widget to go under a table.
+    that is switched on, `hide` leaves keys out, `required` takes an optional key's switch away,
+    and `extra` may give a widget to go under a table.
     """
 
     typing = Signal(str, object)  # a key, and a value that is not yet confirmed
@@ -36,6 +38,7 @@ class Form(QWidget):
         start: Callable[[str], Any] | None = None,
         hide: Callable[[str], bool] | None = None,
         extra: Callable[["Form", str, Node], QWidget | None] | None = None,
+        required: Callable[[str], bool] | None = None,
         headings: bool = True,
     ) -> None:
         super().__init__()
@@ -43,6 +46,7 @@ class Form(QWidget):
         self._edit = edit or document.edit
         self._start = start or (lambda _: None)
         self._hide = hide or (lambda _: False)
+        self._required = required or (lambda _: False)
         self._extra = extra or (lambda *_: None)
         self._setters: list[tuple[str, Callable[[Any], object]]] = []
         self._rows: list[Row] = []
@@ -56,7 +60,7 @@ class Form(QWidget):
 
     def refresh(self) -> None:
         content, warnings = self._document.scene.to_dict(), self._document.scene.warnings()
-        outline = self._dimension, [_outline(value_at(content, key)) for key in self._keys]
+        outline = self._dimension, self._document.scene.units, [_outline(value_at(content, key)) for key in self._keys]
         if outline != self._outline:
             self._outline = outline
             self._build(content)
@@ -93,26 +97,41 @@ class Form(QWidget):
 
     def _row(self, key: str, field: Description) -> Row:
         self._rows.append(Row(self._grid, key, field, self._edit, self._document.rejected))
+        self._rows[-1].unit = field.node.get("unit") if self._document.scene.units == "SI" else None
         return self._rows[-1]
 
-    def _add(self, key: str, field: Description, value: Any, *, switchable: bool = True) -> None:
+    def _add(self, key: str, field: Description, value: Any) -> None:
         if self._hide(key) or not applies(field.node, self._dimension):
             return
         match field.kind:
             case "table":
                 self._add_table(key, field, value)
             case "number":
-                self._add_number(self._row(key, field), value, switchable and field.optional)
+                self._add_number(self._row(key, field), value, field.optional and not self._required(key))
             case "tensor":
                 self._add_tensor(self._row(key, field), value)
             case "stiffness":
-                self._add_stiffness(self._row(key, field), value)
+                line = self._row(key, field)
+                line.lay_out(QWidget(), [])
+                self._add_matrix(line, len(value), voigt=True)
+            case "switch":
+                line = self._row(key, field)
+                switch = self._switch(line, "", value, lambda on: on)
+                line.lay_out(switch, [switch])
+            case "file":
+                name = label(role="hint")
+                self._row(key, field).lay_out(name, [name])
+                self._setters.append((key, lambda now: name.setText(Path(now).name)))
             case "points":
                 self._add_points(self._row(key, field))
             case "vector":
                 self._add_vector(self._row(key, field), range(self._dimension))
             case "angles":
-                self._add_vector(self._row(key, field), range(3) if self._dimension == 3 else range(2, 3), step=15)
+                self._add_vector(
+                    self._row(key, field),
+                    range(3) if self._dimension == 3 else range(2, 3),
+                    step=15 if field.node.get("unit") == "degree" else None,
+                )
             case "corners":
                 for corner, title in enumerate(("From", "To")):
                     line = self._row(f"{key}.{corner}", field)
@@ -133,10 +152,8 @@ class Form(QWidget):
             self._add_heading(self._row(key, field), options, table)
         if table and value is not None:
             fields = table["properties"]
-            replaced = {name: other for other, node in fields.items() for name in node.get("replaces", ())}
             for name, node in fields.items():
-                if replaced.get(name) not in value:
-                    self._add(f"{key}.{name}", describe(node), value.get(name), switchable=name not in replaced)
+                self._add(f"{key}.{name}", describe(node), value.get(name))
             if extra := self._extra(self, key, value):
                 self._grid.addRow(extra)
 
@@ -178,12 +195,12 @@ class Form(QWidget):
         )
         return number
 
-    def _switch(self, line: Row, text: str, on: bool, toggled: Callable[[bool], tuple[Any, Changes]]) -> QCheckBox:
+    def _switch(self, line: Row, text: str, on: bool, toggled: Callable[[bool], Any]) -> QCheckBox:
         switch = configured(QCheckBox(text), objectName=f"{line.key}:on", checked=on)
 
         def toggle() -> None:
             switch.setChecked(on)  # if the change holds, the form is built anew
-            line.commit(switch, *toggled(not on))
+            line.commit(switch, toggled(not on))
 
         switch.clicked.connect(toggle)
         return switch
@@ -192,37 +209,27 @@ class Form(QWidget):
         number = self._number(line)
         number.setEnabled(value is not None)
 
-        def toggled(on: bool) -> tuple[Any, Changes]:
-            return (self._start(line.key) or line.field.node.get("start", 0)) if on else None, {}
+        def toggled(on: bool) -> Any:
+            return (self._start(line.key) or line.field.node.get("start", 0)) if on else None
 
         switches = [self._switch(line, "", value is not None, toggled)] if switchable else []
         line.lay_out(row(*switches, number), [number])
 
     def _add_tensor(self, line: Row, value: Any) -> None:
         number, full, size = self._number(line), isinstance(value, list), range(self._dimension)
-        number.setEnabled(not full)
+        number.setEnabled(not full and value is not None)
 
-        def toggled(on: bool) -> tuple[Any, Changes]:
-            now = value_at(self._document.scene.to_dict(), line.key)
-            return [[now if i == j else 0.0 for j in size] for i in size] if on else now[0][0], {}
+        def toggled(on: bool) -> Any:
+            now = value_at(self._document.scene.to_dict(), line.key) or 0.0
+            return [[now if i == j else 0.0 for j in size] for i in size] if on else now[0][0]  # type: ignore[index]
 
-        line.lay_out(row(number, self._switch(line, "Matrix", full, toggled)), [number])
+        widgets: list[QWidget] = [number, self._switch(line, "Matrix", full, toggled)]
+        widgets[1].setObjectName(f"{line.key}:matrix")
+        if line.field.optional:
+            widgets.insert(0, self._switch(line, "", value is not None, lambda on: 0.0 if on else None))
+        line.lay_out(row(*widgets), [number])
         if full:
             self._add_matrix(line, len(value), voigt=False)
-
-    def _add_stiffness(self, line: Row, value: Any) -> None:
-        def toggled(on: bool) -> tuple[Any, Changes]:
-            content, parent = self._document.scene.to_dict(), line.key.rpartition(".")[0]
-            keys = [f"{parent}.{name}" for name in line.field.node["replaces"]]
-            if on:
-                return self._start(line.key), dict.fromkeys(keys)
-            now = value_at(content, line.key)
-            return None, dict(zip(keys, (now[-1][-1], now[0][1]), strict=True))  # μ and λ, were it isotropic
-
-        switch = self._switch(line, "Anisotropic", value is not None, toggled)
-        line.lay_out(switch, [switch])
-        if value is not None:
-            self._add_matrix(line, len(value), voigt=True)
 
     def _add_matrix(self, line: Row, size: int, voigt: bool) -> None:
         matrix = MatrixEditor(line.key, size, voigt)
@@ -274,7 +281,7 @@ def _stack(holder: QWidget, stacked: bool) -> None:
 def _outline(value: Any) -> Any:
     """What decides a form's rows: the keys present and the kinds of table, but no value that is typed."""
     if not isinstance(value, dict):
-        return None
+        return value if isinstance(value, bool) else None
     # A vector has its row even when it is left out; a matrix does not.
     entries = {key: entry for key, entry in value.items() if not isinstance(entry, list) or _is_matrix(entry)}
     return (

@@ -21,6 +21,8 @@ def shown(value: float | str) -> str:
 def understood(text: str) -> float | str:
     """A number, with a decimal point or comma; anything else is left for the scene to judge as a formula."""
     text = text.strip().replace("−", "-")
+    if (number := text.partition(" ")[0]) != text and NUMBER.fullmatch(number) and not AMBIGUOUS.fullmatch(number):
+        return text.replace(number, number.replace(",", "."), 1)  # a unit follows
     return float(text.replace(",", ".")) if NUMBER.fullmatch(text) and not AMBIGUOUS.fullmatch(text) else text
 
 

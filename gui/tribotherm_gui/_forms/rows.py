@@ -10,7 +10,7 @@ from tribotherm import SceneError
 from .._models.schema import Description
 from .._style import label
 from .number_field import AMBIGUOUS
-from .widgets import mark
+from .widgets import mark, row
 
 Changes = dict[str, Any]
 CAPTION_WIDTH = 140
@@ -27,6 +27,7 @@ class Row:
     ) -> None:
         self._layout, self.key, self.field, self._edit, self._rejected = layout, key, field, edit, rejected
         self.title = field.node["title"]
+        self.unit: str | None = None
         self._reason, self._warning = label(role="error"), label(role="warning")
 
     def lay_out(self, widget: QWidget, editors: list[Any], role: str | None = None) -> None:
@@ -40,6 +41,8 @@ class Row:
             editor.setObjectName(editor.objectName() or self.key)
             editor.setAccessibleName(f"{self.title} {editor.accessibleName()}".strip())
             editor.setToolTip(tip)
+        if self.unit:
+            widget = row(widget, label(self.unit.replace("degree", "°"), "hint", wrap=False))
         self._layout.addRow(caption, widget)
         for note in (self._reason, self._warning):
             self._layout.addRow(note)

@@ -17,7 +17,9 @@ def converted(scene: Scene, source: dict[str, Any], dimension: int) -> dict[str,
             body.pop(key, None)
         for foundation in content["foundation"]:
             del foundation["acts"]  # on the whole boundary, "always" would rub in mid-air
+            foundation.pop("motion", None)
         content["solver"].pop("method")
+        content["foundation"] = [each for each in content["foundation"] if each["geometry"].get("shape") == "plane"]
         content = _in_dimension(describe(root()), content, dimension)
     content["body"][0].update(mesh=source, placement={})
     return content

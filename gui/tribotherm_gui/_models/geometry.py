@@ -59,23 +59,29 @@ class Geometry(QObject):
     def current(self) -> bool:
         return self._loaded == _recipe(self._document.scene)
 
-    def exchange(self, source: dict[str, Any]) -> None:
+    def exchange(self, source: dict[str, Any], scale: float = 1.0) -> None:
         """Make `source`, a scene's `mesh` table, the body. If it cannot be read, the scene stays as it is."""
         if self.importing.busy:
             return
-        file = Path(source["file"]) if "file" in source else None
+        file, scene = Path(source["file"]) if "file" in source else None, self._document.scene
 
-        def read() -> Surface | Mesh:
+        def fitted(scene: Scene, content: Surface | Mesh) -> dict[str, Any]:
+            changes = converted(scene, source, content.points.shape[1])
+            changes |= {"body.0.name": file.stem if file else source["shape"], f"{seating.PLACEMENT}.scale": scale}
+            return changes | seating.seated(scene.changed(changes), content.points)
+
+        def read() -> tuple[Surface | Mesh, dict[str, Any]]:
             if file:
-                return self._read(file, self.importing)
-            scene = self._document.scene
-            return tribotherm.build_mesh(scene.changed(converted(scene, source, len(source.get("size", "xyz")))))
+                content = self._read(file, self.importing)
+            else:
+                content = tribotherm.build_mesh(scene.changed(converted(scene, source, len(source.get("size", "xyz")))))
+            return content, fitted(scene, content)
 
-        def adopt(content: Surface | Mesh) -> None:
-            scene, dimension = self._document.scene, content.points.shape[1]
-            changes = converted(scene, source, dimension)
-            changes["body.0.name"] = file.stem if file else source["shape"]
-            changes |= seating.seated(scene.changed(changes), content.points)
+        def adopt(outcome: tuple[Surface | Mesh, dict[str, Any]]) -> None:
+            content, changes = outcome
+            dimension = content.points.shape[1]
+            if scene != self._document.scene:  # it was edited meanwhile
+                changes = fitted(self._document.scene, content)
             self._reframe = True
             self._document.edit(changes)
             if file:
@@ -83,7 +89,9 @@ class Geometry(QObject):
                 self._journal.note(" ".join([f"Imported {file.name}.", *content.notes]))
                 self._journal.note("Material, loads and foundations are as they were; check that they suit it.")
             if dimension != scene.dimension:
-                self._journal.note(f"The scene is now {dimension}D, without its regions. Undo brings them back.")
+                self._journal.note(
+                    f"The scene is now {dimension}D, with no regions and only fixed planes. Undo goes back."
+                )
 
         self.importing.start(f"Reading {file.name}" if file else "Making the shape", read, adopt)
 

@@ -32,6 +32,13 @@ class Playback(QObject):
         return len(self._runner.recording.result) if self._runner.recording else 0
 
     @property
+    def time(self) -> float:
+        if not self._runner.recording:
+            return 0.0
+        time = self._runner.recording.result.scene.time
+        return min(self.index * time.store_every, time.steps) * time.step
+
+    @property
     def playing(self) -> bool:
         return self._timer.isActive()
 

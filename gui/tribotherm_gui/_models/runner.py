@@ -6,7 +6,7 @@ import threading
 import time
 from collections import deque
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import platformdirs
@@ -44,6 +44,19 @@ class Recording:
     skin: Skin
     colours: ColourScale
     unsaved_seconds: float = 0.0  # of computing that closing would throw away
+
+    _field_scales: dict[str, ColourScale] = field(default_factory=dict)
+
+    def scale_for(self, name: str) -> ColourScale:
+        if name == "temperature":
+            return self.colours
+        scale = self._field_scales.setdefault(name, ColourScale(*self.result.field_range(name)))
+        scale.cover(*self.result.field_range(name))
+        return scale
+
+    def settle_colours(self) -> None:
+        self.colours.fit(*self.result.temperature_range())
+        self._field_scales.clear()
 
     @classmethod
     def of(cls, result: Result) -> "Recording":
@@ -146,7 +159,7 @@ class Runner(QObject):
     def _ended(self, error: Exception | None) -> None:
         kept = ""
         if self.recording and self.recording.result is self._filling:
-            self.recording.colours.fit(*self.recording.result.temperature_range())
+            self.recording.settle_colours()
             kept = f", with {counted(len(self.recording.result), 'frame')}"
             self.grew.emit()
         self._journal.note(f"The run {'stopped' if error else 'finished'} after {clock(self.task.elapsed)}{kept}.")

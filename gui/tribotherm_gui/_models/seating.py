@@ -6,7 +6,7 @@ import numpy as np
 
 from tribotherm import Scene
 
-from .skin import Array
+from .skin import Array, bounds_of
 
 PLACEMENT = "body.0.placement"
 DROP_HEIGHT = 0.1  # of the body's longest side
@@ -14,36 +14,53 @@ DROP_HEIGHT = 0.1  # of the body's longest side
 
 def clearance(scene: Scene, points: Array) -> float | None:
     """From placed points to the nearest foundation; negative if they reach into one."""
-    return min((-float(each.geometry.depth(points).max()) for each in scene.foundation), default=None)
+    # A surface file has no inside, and so no depth.
+    shapes: list[Any] = [each.geometry for each in scene.foundation if hasattr(each.geometry, "shape")]
+    return min((-float(shape.depth(points).max()) for shape in shapes), default=None)
+
+
+def floor_of(scene: Scene) -> Any:
+    """The first plane, if there is one."""
+    return next((each.geometry for each in scene.foundation if getattr(each.geometry, "shape", "") == "plane"), None)
+
+
+def under_body(geometry: dict[str, Any], points: Array) -> dict[str, Any]:
+    """A new foundation, which is offered for a body of size 1 at the origin, scaled and moved to this body."""
+    size, base = np.ptp(bounds_of(points), axis=0).max(), _centre(points)
+    base[-1] = points[:, -1].min() - DROP_HEIGHT * size
+    moved = {key: base + size * np.array(geometry[key]) for key in ("centre", "point") if key in geometry}
+    scaled = {key: size * np.array(geometry[key]) for key in ("size", "radius", "height") if key in geometry}
+    decimals = 3 - int(np.floor(np.log10(size)))
+    return geometry | {key: np.round(value, decimals).tolist() for key, value in (moved | scaled).items()}
 
 
 def intrusion(scene: Scene, points: Array) -> str:
     """A warning if the body starts well inside a foundation."""
     gap = clearance(scene, points) if points.shape[1] == scene.dimension else None
-    deep = gap is not None and gap < -0.01 * np.ptp(points, axis=0).max()
+    deep = gap is not None and gap < -0.01 * np.ptp(bounds_of(points), axis=0).max()
     return f"The body starts {-gap:.3g} inside a foundation, which will throw it out." if gap and deep else ""
 
 
 def wall_beside(points: Array) -> dict[str, Any]:
     """A plane in the way of a body that moves along -x, as the examples' do."""
     rest = [0.0] * (points.shape[1] - 1)
-    x = points[:, 0].min() - 0.5 * np.ptp(points, axis=0).max()
+    x = points[:, 0].min() - 0.5 * np.ptp(bounds_of(points), axis=0).max()
     return {"shape": "plane", "point": [float(f"{x:.3g}"), *rest], "normal": [1.0, *rest]}
 
 
 def seated(scene: Scene, raw: Array) -> dict[str, Any]:
     """Centre the body a little above the foundation. `raw` are its points before placement."""
-    if not scene.foundation:
+    if not (floor := floor_of(scene)):
         return {}
     size = np.ptp(scene.body[0].placement.apply(raw), axis=0).max()
-    return _moved(scene, raw, np.array(scene.foundation[0].geometry.point), DROP_HEIGHT * size)
+    return _moved(scene, raw, np.array(floor.point), DROP_HEIGHT * size)
 
 
 def kept_in_place(scene: Scene, raw: Array, changes: dict[str, Any]) -> dict[str, Any]:
     """Add the translation that keeps a turned or scaled body over the same spot, and as clear of it."""
     before, after = scene.body[0].placement, scene.changed(changes)
     points = before.apply(raw)
-    gap = -scene.foundation[0].geometry.depth(points).max() if scene.foundation else 0.0
+    gap = -floor.depth(points).max() if (floor := floor_of(scene)) else 0.0
     growth = after.body[0].placement.scale / before.scale
     return changes | _moved(after, raw, _centre(points), gap * growth)
 
@@ -52,14 +69,13 @@ def _moved(scene: Scene, raw: Array, centre: Array, gap: float) -> dict[str, Any
     placement = scene.body[0].placement
     points = placement.apply(raw)
     shift = centre - _centre(points)
-    if scene.foundation:
-        plane = scene.foundation[0].geometry
+    if plane := floor_of(scene):
         shift += (plane.depth(points + shift).max() + gap) * plane.unit_normal()
     # Short numbers for the form, at a precision that the eye and the floor cannot tell.
-    decimals = 4 - int(np.floor(np.log10(np.ptp(points, axis=0).max())))
+    decimals = 4 - int(np.floor(np.log10(np.ptp(bounds_of(points), axis=0).max())))
     translation = np.round(shift + np.array(placement.translation or 0.0), decimals) + 0.0
     return {f"{PLACEMENT}.translation": translation.tolist()}
 
 
 def _centre(points: Array) -> Array:
-    return (points.min(axis=0) + points.max(axis=0)) / 2
+    return bounds_of(points).mean(axis=0)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from tribotherm import Mesh, Surface
 
 Array = NDArray[Any]
-CREASE_COSINE = 0.8
+CREASE_COSINE = 0.72
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,11 @@ class Skin:
 
     def deformed(self, displacement: Array) -> Array:
         return self.rest + in_3d(displacement.take(self.nodes, axis=0))
+
+
+def bounds_of(points: Array) -> Array:
+    columns = np.ascontiguousarray(points.T)  # many times faster than reducing over rows
+    return np.array([columns.min(axis=1), columns.max(axis=1)])
 
 
 def in_3d(vectors: Array) -> Array:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Signal
 
 import tribotherm
 from tribotherm import CancelledError, Result, TribothermError
-from tribotherm_resources import EXAMPLES
+from tribotherm_resources import EXAMPLES, NEW_SCENE
 
 from . import seating
 from .document import Document
@@ -65,7 +65,7 @@ class Workbench(QObject):
             task.cancel()
 
     def open_scene(self, path: Path) -> None:
-        example = path.parent == EXAMPLES
+        example = path.parent == EXAMPLES or path == NEW_SCENE
         scene = _example(path) if example else tribotherm.load_scene(path)
         self._clear()
         self.document.replace(scene, example_name(path) if example else path.stem, None if example else path)
@@ -81,6 +81,18 @@ class Workbench(QObject):
 
         self._require_idle()
         self.filing.start(f"Opening {path.name}", lambda: Recording.of(Result(path)), adopt)
+
+    def suggest_step(self) -> None:
+        def suggest(mesh: tribotherm.Mesh) -> None:
+            scene = self.document.scene
+            self._require_idle()
+            self.filing.start(
+                "Choosing a step",
+                lambda: tribotherm.suggest_step(scene, mesh),
+                lambda step: self.document.edit({"time.step": step}),
+            )
+
+        self.geometry.with_mesh(suggest)
 
     def save_result(self, path: Path) -> None:
         recording = self.runner.recording

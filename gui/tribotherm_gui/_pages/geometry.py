@@ -8,6 +8,7 @@ import numpy as np
 from .._forms.form import Form
 from .._forms.widgets import button, row
 from .._models import seating
+from .._models.skin import bounds_of
 from .._models.workbench import Workbench
 from .._style import label
 from .page import Page
@@ -30,7 +31,7 @@ class GeometryPage(Page):
         self.add(
             button("Import a mesh…", "A surface such as STL or OBJ, or a volume mesh", import_mesh, primary=True),
             self._facts,
-            Form(self.document, [SOURCE, seating.PLACEMENT], edit=self._edit, hide=self._hidden),
+            Form(self.document, ["units", SOURCE, seating.PLACEMENT], edit=self._edit, hide=self._hidden),
             row(self._unit_size, self._seat),
             self._warning,
         )
@@ -42,7 +43,7 @@ class GeometryPage(Page):
         if shape:
             if shape.surface:
                 lines[:1] = [f"{lines[0] if lines else 'Surface'}: {len(shape.surface.triangles):,} triangles"]
-            size = np.ptp(shape.points, axis=0)
+            size = np.ptp(bounds_of(shape.points), axis=0)
             gap = seating.clearance(scene, shape.points) if len(size) == scene.dimension else None
             lines.append(f"Size: {' × '.join(f'{side:.3g}' for side in size)}")
             lines.append(f"Height above the foundation: {gap + 0:.3g}" if gap is not None else "")
@@ -50,10 +51,10 @@ class GeometryPage(Page):
         self._warning.setText(seating.intrusion(scene, shape.points) if shape else "")
         self._warning.setVisible(bool(self._warning.text()))
         self._unit_size.setEnabled(shape is not None)
-        self._seat.setEnabled(shape is not None and bool(scene.foundation))
+        self._seat.setEnabled(shape is not None and seating.floor_of(scene) is not None)
 
     def _hidden(self, key: str) -> bool:
-        return key in FINENESS or (key.endswith(".up") and self.document.scene.dimension == 2)
+        return key in (*FINENESS, f"{SOURCE}.file") or (key.endswith(".up") and self.document.scene.dimension == 2)
 
     def _edit(self, changes: dict[str, Any]) -> None:
         ((key, value),) = changes.items()
@@ -62,6 +63,14 @@ class GeometryPage(Page):
         elif key == SOURCE:
             if "size" in value:  # the form offered it in the dimension of the old body
                 value["size"] = [1.5, 1] if value["shape"] == "rectangle" else [1, 0.6, 0.4]
+            shape = self.workbench.geometry.shape
+            if shape and self.document.scene.units == "SI":  # as large as the old body
+                size = np.ptp(bounds_of(shape.points), axis=0).max()
+                value |= {
+                    key: np.vectorize(lambda x: float(f"{x * size:.2g}"))(entry).tolist()
+                    for key, entry in value.items()
+                    if key != "shape"
+                }
             self.workbench.geometry.exchange(value)
         elif key.startswith(seating.PLACEMENT) and not key.endswith("translation"):
             self.workbench.geometry.place(changes)
@@ -71,5 +80,5 @@ class GeometryPage(Page):
     def _scale_to_one(self) -> None:
         geometry = self.workbench.geometry
         if geometry.shape and geometry.current:
-            scale = self.document.scene.body[0].placement.scale / np.ptp(geometry.shape.points, axis=0).max()
+            scale = self.document.scene.body[0].placement.scale / np.ptp(bounds_of(geometry.shape.points), axis=0).max()
             geometry.place({f"{seating.PLACEMENT}.scale": float(f"{scale:.4g}")})

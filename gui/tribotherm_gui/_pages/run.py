@@ -29,18 +29,20 @@ class RunPage(Page):
         super().__init__(workbench, "Run")
         self._run = button("Run", "Simulate the scene (F5)", workbench.run, primary=True)
         self._size = label(role="hint")
-        self.add(self._run, self._size, Form(self.document, ["time", "solver"]))
+        self._suggest = button("Suggest a step", "From how fast the body may turn", workbench.suggest_step)
+        self.add(self._run, self._size, self._suggest, Form(self.document, ["time", "solver"]))
 
     def refresh(self) -> None:
         time, shape = self.document.scene.time, self.workbench.geometry.shape
         frames = 1 + -(-time.steps // time.store_every)
         text = f"{time.steps:,} steps, {frames:,} frames"
         if shape and shape.mesh:
-            numbers = len(shape.mesh.points) * (2 * shape.mesh.dimension + 1)
+            numbers = len(shape.mesh.points) * (2.5 * shape.mesh.dimension + 3)
             text += f", about {max(1, 8e-6 * numbers * frames):,.0f} MB on disk."
         else:
             text += ". The body is tetrahedralized first."
         self._size.setText(text)
+        self._suggest.setEnabled(self.workbench.can_run)
         self._run.setEnabled(self.workbench.can_run)
 
 

@@ -1,4 +1,4 @@
-"""Pages that are little more than a form: material, loads and foundations."""
+"""Pages that are little more than a form: loads and foundations."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,8 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
-from tribotherm import Scene
-
+from .._file_commands import FileCommands
 from .._forms.form import Form
 from .._forms.widgets import button, row
 from .._models import seating
@@ -36,11 +35,13 @@ def list_entry(node: dict[str, Any]) -> dict[str, Any]:
 
 
 class SettingsPage(Page):
+    files: FileCommands | None = None
+
     def __init__(self, workbench: Workbench, title: str, hint: str, keys: list[str]) -> None:
         super().__init__(workbench, title, hint)
         self._intrusion = label(role="warning")
         self._shows_foundation = any(key.startswith("foundation") for key in keys)
-        self.add(Form(self.document, keys, start=self._start, extra=self._law_plot), self._intrusion)
+        self.add(Form(self.document, keys, start=self._start, extra=self._law_plot, edit=self._edit), self._intrusion)
 
     def refresh(self) -> None:
         shape = self.workbench.geometry.shape
@@ -59,6 +60,17 @@ class SettingsPage(Page):
     def remove_button(self, key: str) -> QPushButton:
         return button("Remove", "Undo brings it back", lambda: self.document.edit({key: None}))
 
+    def _edit(self, changes: dict[str, Any]) -> None:
+        key, value = next(iter(changes.items()))
+        shape = self.workbench.geometry.shape
+        if key.endswith(".geometry") and "shape" not in value:
+            if not (surface := self.files and self.files.ask_for_surface()):
+                return
+            changes = {key: surface}
+        elif key.endswith(".geometry") and shape:
+            changes = {key: seating.under_body(value, shape.points)}
+        self.document.edit(changes)
+
     def _law_plot(self, form: Form, key: str, table: dict[str, Any]) -> QWidget | None:
         if table.get("law") not in ("formula", "table"):
             return None
@@ -70,8 +82,6 @@ class SettingsPage(Page):
 
     def _start(self, key: str) -> Any:
         shape = self.workbench.geometry.shape
-        if key.endswith(".elasticity"):
-            return _isotropic_stiffness(self.document.scene)
         if not key.endswith("region") or not shape:
             return None
         low, high = shape.points.min(axis=0), shape.points.max(axis=0)
@@ -79,26 +89,10 @@ class SettingsPage(Page):
         return {"box": [[float(f"{value:.3g}") for value in corner] for corner in (low - margin, high + margin)]}
 
 
-def _isotropic_stiffness(scene: Scene) -> list[list[Any]]:
-    """The same material as a matrix."""
-    mu, lame = scene.body[0].material.lame_mu, scene.body[0].material.lame_lambda
-    axial = 2 * mu + lame if isinstance(mu, float) and isinstance(lame, float) else f"2*({mu}) + ({lame})"
-    normal, size = scene.dimension, 3 * (scene.dimension - 1)
-    return [
-        [(axial if i == j else lame) if max(i, j) < normal else mu if i == j else 0.0 for j in range(size)]
-        for i in range(size)
-    ]
-
-
-def material_page(workbench: Workbench) -> Page:
-    hint = "Any consistent units. Values may be formulas of x, y, z. Rest the pointer on a field for its meaning."
-    return SettingsPage(workbench, "Material", hint, [f"{BODY}.material"])
-
-
 def loads_page(workbench: Workbench, select: Select) -> Page:
     content = workbench.document.scene.to_dict()
-    hint = "Vectors are x, y, z. Weight is density × gravity. A field also takes a formula, such as 2*sin(pi*t)."
-    page = SettingsPage(workbench, "Loads", hint, list(body_fields(content, lists=False)))
+    hint = "Vectors are x, y, z. A field also takes a formula, such as 2*sin(pi*t)."
+    page = SettingsPage(workbench, "Loads", hint, ["gravity", *body_fields(content, lists=False)])
     add = QPushButton("Add a condition on the boundary")
     menu = QMenu(add)
     for key, node in body_fields(content, lists=True).items():
@@ -115,14 +109,17 @@ def condition_page(workbench: Workbench, key: str) -> Page:
     return page
 
 
-def foundation_page(workbench: Workbench, key: str | None, select: Select) -> Page:
+def foundation_page(workbench: Workbench, key: str | None, select: Select, files: FileCommands) -> Page:
     hint = "" if key else "There is none, so the body moves freely."
     page = SettingsPage(workbench, "Foundation", hint, [key] if key else [])
+    page.files = files
 
     def add() -> None:
         count, shape = len(workbench.document.scene.foundation), workbench.geometry.shape
         wall = {"name": f"wall {count}", "geometry": seating.wall_beside(shape.points)} if count and shape else {}
-        page.append("foundation", select, **wall)
+        # A new foundation is like the first, so that it suits the body and its units.
+        laws = workbench.document.scene.to_dict()["foundation"][:1] or [{"compliance": {"law": "automatic"}}]
+        page.append("foundation", select, **{name: value for name, value in laws[0].items() if name != "motion"} | wall)
 
     page.add(
         row(

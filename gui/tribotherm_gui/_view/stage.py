@@ -9,13 +9,13 @@ from pyvistaqt import QtInteractor
 from vtkmodules.vtkRenderingAnnotation import vtkScalarBarActor
 from vtkmodules.vtkRenderingCore import vtkPolyDataMapper
 
-from tribotherm import Scene
+from tribotherm import Obstacle
 
 from .._models.colour_scale import ColourScale
-from .._models.skin import Array, Skin
+from .._models.skin import Array, Skin, bounds_of
+from .ground import Ground
 
 BODY_COLOUR, EDGE_COLOUR, INK = "#b9a9dd", "#3c3450", "#2b303a"
-TILES = np.array([[[198, 202, 209], [185, 190, 198]], [[185, 190, 198], [198, 202, 209]]], np.uint8)
 # How far the body may stray, as a share of its size, before the camera goes along.
 LEASH = 0.25
 
@@ -35,43 +35,43 @@ class Stage:
         self._actor: Any = None
         self._flat: bool | None = None
         self._anchor, self._size = np.zeros(3), 1.0
-        self._ground: tuple[object, Array] = None, np.zeros((2, 3))
-        self._ground_actors: list[Any] = []
+        self._ground = Ground(self.plotter, self._add)
         self._colours = pyvista.LookupTable("plasma")
         self._bar = self._colour_bar()
 
-    def show(self, scene: Scene, skin: Skin, points: Array, edges: bool) -> None:
+    def show(
+        self, dimension: int, obstacles: list[Obstacle], skin: Skin, points: Array, time: float, edges: bool
+    ) -> None:
         if skin is not self._skin:
             self._replace_body(skin)
         self._surface.points[:] = points
         self._surface.point_data["Normals"][:] = skin.normals(points)
         self._actor.prop.show_edges = edges
-        bounds = np.array([points.min(axis=0), points.max(axis=0)])
-        size = float(np.linalg.norm(np.ptp(skin.rest, axis=0)))
-        if self._flat != (scene.dimension == 2) or not 0.7 < size / self._size < 1.4:
-            self._flat, self._size = scene.dimension == 2, size
+        bounds = bounds_of(points)
+        size = float(np.linalg.norm(np.ptp(bounds_of(skin.rest), axis=0)))
+        if self._flat != (dimension == 2) or not 0.7 < size / self._size < 1.4:
+            self._flat, self._size = dimension == 2, size
             self.reset_camera()
         elif self.follows:
             self._follow(bounds.mean(axis=0))
-        self._lay_ground(scene, bounds)
+        self._ground.show(obstacles, bounds, self._size, time)
         self.plotter.renderer.reset_camera_clipping_range()
 
-    def colour(self, temperatures: Array | None = None, scale: ColourScale | None = None) -> None:
+    def colour(self, values: Array | None = None, scale: ColourScale | None = None, title: str = "") -> None:
         self._bar.SetVisibility(scale is not None)
         if self._actor:
             self._actor.mapper.SetScalarVisibility(scale is not None)
-        if scale and self._skin and temperatures is not None:
+        if scale and self._skin and values is not None:
             # From 0 to 1, as single precision would lose a small change of a large temperature.
-            self._surface.point_data["shade"][:] = (temperatures[self._skin.nodes] - scale.low) / (
-                scale.high - scale.low
-            )
+            self._surface.point_data["shade"][:] = (values[self._skin.nodes] - scale.low) / (scale.high - scale.low)
             self._colours.scalar_range = scale.low, scale.high
+            self._bar.SetTitle(title)
             self._bar.SetNumberOfLabels(scale.ticks)
 
     def clear(self) -> None:
-        for actor in (self._actor, *self._ground_actors):
-            self.plotter.remove_actor(actor, reset_camera=False, render=False)
-        self._skin, self._actor, self._ground_actors, self._ground = None, None, [], (None, self._ground[1])
+        self.plotter.remove_actor(self._actor, reset_camera=False, render=False)
+        self._ground.clear()
+        self._skin = self._actor = None
         self.colour()
 
     def reset_camera(self) -> None:
@@ -116,40 +116,15 @@ class Stage:
         self.plotter.add_actor(actor, reset_camera=False, render=False)
         return actor
 
-    def _lay_ground(self, scene: Scene, bounds: Array) -> None:
-        """Foundations reach well past the body, and grow as it travels. Their tiles show that it does."""
-        key, covered = (tuple(each.geometry for each in scene.foundation), self._size), self._ground[1]
-        if key == self._ground[0]:
-            if (bounds[0] >= covered[0]).all() and (bounds[1] <= covered[1]).all():
-                return
-            bounds = np.array(
-                [np.minimum(bounds[0], covered[0] + self._size), np.maximum(bounds[1], covered[1] - self._size)]
-            )
-        self._ground = key, bounds + np.array([[-self._size], [self._size]])
-        for actor in self._ground_actors:
-            self.plotter.remove_actor(actor, reset_camera=False, render=False)
-        self._ground_actors = [self._tiled(*each.geometry.patch(self._ground[1])) for each in scene.foundation]
-
-    def _tiled(self, points: Array, triangles: Array) -> Any:
-        surface = pyvista.PolyData.from_regular_faces(points, triangles)
-        sides = np.diff(points[triangles[0]], axis=0)
-        surface.active_texture_coordinates = points @ (sides.T / np.linalg.norm(sides, axis=1)) / (0.35 * self._size)
-        # It is open from below, where the heat is.
-        actor = self._add(surface, color="white", ambient=0.8, diffuse=0.3, culling="back")
-        actor.texture = pyvista.Texture(TILES)
-        actor.texture.repeat = True
-        return actor
-
     def _colour_bar(self) -> Any:
         bar = vtkScalarBarActor()
         bar.SetLookupTable(self._colours)
-        bar.SetTitle("Temperature")
-        bar.SetLabelFormat("{:.6g}")
+        bar.SetLabelFormat("{:.7g}")
         bar.SetMaximumNumberOfColors(256)
         bar.UnconstrainedFontSizeOn()
         bar.SetVerticalTitleSeparation(12)
         bar.SetTextPad(4)
-        bar.SetPosition(0.89, 0.3)
+        bar.SetPosition(0.87, 0.3)
         bar.SetPosition2(0.09, 0.62)
         bar.SetMaximumWidthInPixels(70)
         bar.SetVisibility(False)

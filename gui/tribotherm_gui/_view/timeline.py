@@ -77,7 +77,6 @@ class Timeline(QWidget):
         last = -(-time.steps // time.store_every) if self._workbench.runner.task.busy else playback.count - 1
         self.slider.setRange(0, last)
         self.slider.setValue(playback.index)
-        now = min(playback.index * time.store_every, time.steps) * time.step
-        state = f"t = {now:.6g}   frame {playback.index + 1} of {playback.count}{'   live' * playback.live}"
+        state = f"t = {playback.time:.6g}   frame {playback.index + 1} of {playback.count}{'   live' * playback.live}"
         state = "Earlier scene:  " * self._workbench.out_of_date + state
         self.position.setText(state if playback.shown else "Showing the set-up")

@@ -2,16 +2,25 @@
 
 import time
 
+import numpy as np
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from tribotherm import TribothermError
+from tribotherm import Obstacle, Scene, TribothermError
 
 from .._models.workbench import Workbench
 from .stage import Stage
 
 # Requests that arrive meanwhile are drawn as one, so slow drawing skips frames and leaves time for input.
 REDRAW_DELAY_MS = 8
+FIELDS = {
+    "temperature": ("Temperature", "°C"),
+    "von_mises": ("Von Mises stress", "Pa"),
+    "contact_pressure": ("Contact pressure", "Pa"),
+    "slip_speed": ("Slip speed", "m/s"),
+    "contact_state": ("Stick or slip", ""),
+    "heat_flux": ("Heat flux", "W/m²"),
+}
 
 
 class Viewport(QWidget):
@@ -26,6 +35,7 @@ class Viewport(QWidget):
         layout.addWidget(self.stage.plotter)
         self.setMinimumSize(320, 240)
         self._edges = self._reframe = False
+        self._field = "temperature"
         self._on_show: object = None
         self._redraw = QTimer(self, singleShot=True, interval=REDRAW_DELAY_MS)
         self._redraw.timeout.connect(self._draw)
@@ -33,6 +43,10 @@ class Viewport(QWidget):
             signal.connect(self._request)
         workbench.geometry.exchanged.connect(self.reset_camera)
         workbench.runner.recording_changed.connect(self._request)
+
+    def set_field(self, name: str) -> None:
+        self._field = name
+        self._request()
 
     def set_edges(self, shown: bool) -> None:
         self._edges = shown
@@ -58,23 +72,27 @@ class Viewport(QWidget):
         workbench = self._workbench
         recording, shape, scene = workbench.runner.recording, workbench.geometry.shape, workbench.document.scene
         if recording and workbench.playback.shown:
-            index, colours = workbench.playback.index, recording.colours
-            if not self._is_new(recording.result, index, colours.low, colours.high):
-                return
+            index, result = workbench.playback.index, recording.result
             try:
+                colours = recording.scale_for(self._field)
+                if not self._is_new(recording.result, index, colours.low, colours.high, self._field):
+                    return
                 frame = recording.result[index]
             except TribothermError as error:
                 workbench.playback.hide()
                 workbench.journal.fail(error)
                 return
-            self.stage.show(
-                recording.result.scene, recording.skin, recording.skin.deformed(frame.displacement), self._edges
-            )
-            self.stage.colour(frame.temperature, colours)
+            points = recording.skin.deformed(frame.displacement)
+            self.stage.show(result.mesh.dimension, result.obstacles, recording.skin, points, frame.time, self._edges)
+            values, (title, unit) = frame.fields.get(self._field, frame.temperature), FIELDS[self._field]
+            title = "\n".join(title.rsplit(" ", 1)) if self._field != "contact_state" else "0 free\n1 slips\n2 sticks"
+            sizes = values if values.ndim == 1 else np.linalg.norm(values, axis=1)
+            self.stage.colour(sizes, colours, f"{title}\n({unit})" if unit and result.scene.units == "SI" else title)
         elif not workbench.geometry.current or not self._is_new(shape, scene.foundation):
             return
         elif shape:
-            self.stage.show(scene, shape.skin, shape.skin.rest, self._edges and shape.mesh is not None)
+            edges = self._edges and shape.mesh is not None
+            self.stage.show(scene.dimension, self._obstacles(scene), shape.skin, shape.skin.rest, 0.0, edges)
             self.stage.colour()
         else:
             self.stage.clear()
@@ -87,6 +105,13 @@ class Viewport(QWidget):
         drawing_ms = round(1000 * (time.monotonic() - began))
         self._redraw.setInterval(max(REDRAW_DELAY_MS, drawing_ms * workbench.playback.live))
         self.drawn.emit()
+
+    def _obstacles(self, scene: Scene) -> list[Obstacle]:
+        try:
+            return [Obstacle.of(each) for each in scene.foundation]
+        except TribothermError as error:
+            self._workbench.journal.fail(error)
+            return []
 
     def _is_new(self, *content: object) -> bool:
         before, self._on_show = self._on_show, (*content, self._edges)

@@ -1,0 +1,76 @@
+"""The triangles of foundations, to collide with and to draw."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .._errors import TribothermError
+from .._scene.foundation import Foundation
+from .._scene.obstacles import Imported, Plane, axes_around, padded
+from .mesh import Mesh
+from .reading import read_raw
+
+Triangles = tuple[Floats, Ints]
+
+
+@dataclass(frozen=True, eq=False)
+class Obstacle:
+    """A foundation with its triangles at rest, which a plane does not have."""
+
+    foundation: Foundation
+    surface: Triangles | None
+
+    @classmethod
+    def of(cls, foundation: Foundation) -> "Obstacle":
+        """Reads the foundation's file, if it has one."""
+        shape = foundation.geometry
+        if isinstance(shape, Imported):
+            points, triangles = _read(shape.file, shape.file.stat().st_mtime_ns if shape.file.exists() else 0)
+            return cls(foundation, (shape.placement.apply(points), triangles))
+        return cls(foundation, None if isinstance(shape, Plane) else shape.surface())
+
+    def drawn(self, bounds: Floats, time: float) -> tuple[Floats, Ints, Floats]:
+        """3D points and triangles at a time, and where those points of the surface were at time 0.
+
+        Of a plane it gives the piece that lies under the box `bounds` (2 × 3), with a margin.
+        """
+        (turn, offset), shape, motion = self.foundation.pose(time), self.foundation.geometry, self.foundation.motion
+        if isinstance(shape, Plane):
+            points, triangles = _patch(
+                turn @ padded(shape.point) + offset, turn @ padded(shape.unit_normal()), bounds, len(shape.point)
+            )
+        else:
+            assert self.surface
+            points, triangles = self.surface[0] @ turn.T + offset, self.surface[1]
+        turn, offset = motion.pose(time) if motion else (turn, offset)
+        return points, triangles, (points - offset) @ turn
+
+
+@lru_cache(maxsize=8)
+def _read(path: Path, _changed: int) -> Triangles:
+    from .repair import welded
+
+    content = read_raw(path)
+    if not isinstance(content, Mesh):
+        return welded(*content)
+    if content.dimension == 2:
+        raise TribothermError(f"{path} is a 2D mesh, but a foundation's file must be a surface in 3D.")
+    nodes, triangles = content.visible_surface()
+    return content.points[nodes], triangles
+
+
+def _patch(point: Floats, normal: Floats, bounds: Floats, dimension: int) -> Triangles:
+    margin = 0.25 * np.linalg.norm(bounds[1] - bounds[0])
+    # Seen from the front a 2D foundation is a band below its line.
+    first, second = (np.cross(normal, [0, 0, 1]), normal) if dimension == 2 else axes_around(normal)[:2]
+    corners = np.stack(np.meshgrid(*bounds.T), axis=-1).reshape(-1, 3) - point
+    along, across = corners @ first, corners @ second
+    left, right = along.min() - margin, along.max() + margin
+    near, far = across.min() - margin, across.max() + margin
+    if dimension == 2:
+        near, far, point = -0.3 * margin, 0.0, point - [0, 0, 1e-3 * margin]
+    outline = np.array([[left, near], [right, near], [right, far], [left, far]])
+    return point + outline @ np.array([first, second]), np.array([[0, 1, 2], [0, 2, 3]])

@@ -1,0 +1,65 @@
+"""From one step to the next: the choice of scheme, and halving a step that fails."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._errors import ConvergenceError
+from .._linalg.elimination import Elimination
+from .._physics.interval import Interval
+from .._physics.problem import Problem
+from .stepper import Solution, State, Stepper
+from .uniqueness import UniquenessWatch
+
+# Each step size has its own factors.
+SIZES_KEPT = 2
+
+
+class March:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._time = problem, problem.scene.time
+        displacement, velocity, temperature = problem.initial_state()
+        memory, self.first_pairs = problem.boundary.first_memory(displacement, self._time.step)
+        problem.solid.begin(Interval.standstill(self._time.step), displacement, None)
+        problem.solid.deform(np.zeros_like(velocity))
+        forces = np.zeros_like(self.first_pairs.normals)
+        self.state = self._before = State(displacement, velocity, temperature, problem.solid.strain, forces, memory)
+        self._plan, self._watch = Elimination.of(problem.graph), UniquenessWatch()
+        self._steppers: dict[float, Stepper] = {}
+        self._stepper_for(Interval(0.0, self._time.step, self._time.step, False), self.state).examine_whole_region(
+            self.first_pairs
+        )
+
+    def advance(self, start: float, time: float) -> Iterator[Solution]:
+        """The step's solution, or those of its parts. `state` moves on once all have converged."""
+        interval = Interval(start, time, self._time.step, self._time.scheme == "bdf2" and start > 0)
+        state = self.state
+        for solution in self._solved(interval, self.state, self._before, self._problem.scene.solver.max_cuts):
+            state = solution.state
+            yield solution
+        self._before, self.state = self.state, state
+
+    def _solved(self, interval: Interval, last: State, before_last: State, cuts: int) -> Iterator[Solution]:
+        try:
+            solution = self._stepper_for(interval, last).solve(interval, last, before_last)
+        except (ConvergenceError, np.linalg.LinAlgError):
+            if not cuts:
+                raise
+        else:
+            yield solution
+            return
+        middle, half = (interval.start + interval.time) / 2, interval.length / 2
+        for part in (Interval(interval.start, middle, half, False), Interval(middle, interval.time, half, False)):
+            for solution in self._solved(part, last, last, cuts - 1):
+                last = solution.state
+                yield solution
+
+    def _stepper_for(self, interval: Interval, state: State) -> Stepper:
+        stepper = self._steppers.pop(interval.step, None)
+        if stepper is None:
+            # BDF2's first step is by backward Euler, whose factors are then of no more use.
+            while len(self._steppers) >= (1 if interval.second_order else SIZES_KEPT):
+                del self._steppers[next(iter(self._steppers))]
+            stepper = Stepper(self._problem, self._plan, interval, state, self._watch)
+        self._steppers[interval.step] = stepper
+        return stepper

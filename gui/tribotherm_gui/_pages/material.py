@@ -1,0 +1,162 @@
+"""The material: from the library, or by its coefficients in one of three forms."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QFormLayout, QInputDialog, QWidget
+
+import tribotherm
+from tribotherm import TribothermError
+
+from .._forms.form import Form
+from .._forms.rows import CAPTION_WIDTH
+from .._forms.widgets import Choice, button
+from .._models.workbench import Workbench
+from .._style import configured, label
+from .page import Page
+
+MATERIAL = "body.0.material"
+FORMS = {"E and ν": "young", "Lamé constants": "lame_mu", "Stiffness matrix": "elasticity"}
+ALTERNATIVES = ("young", "poisson", "lame_mu", "lame_lambda", "elasticity")
+# While a key is set, those that it takes the place of are hidden.
+REPLACED_BY = {"viscous_mu": "retardation_time", "viscous_lambda": "retardation_time", "thermal_stress": "expansion"}
+
+
+class MaterialPage(Page):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench, "Material")
+        self._library, self._form = Choice([]), Choice(list(FORMS))
+        self._library.activated.connect(self._take)
+        self._form.activated.connect(self._convert)
+        choices = QWidget()
+        rows = QFormLayout(choices)
+        rows.setContentsMargins(0, 0, 0, 0)
+        for title, name, choice in (("Library", "library", self._library), ("Given as", "form", self._form)):
+            rows.addRow(
+                configured(label(title), minimumWidth=CAPTION_WIDTH),
+                configured(choice, objectName=name, accessibleName=title),
+            )
+        self._hint, self._source = label(role="hint"), label(role="hint")
+        self._save = button("Save to my materials…", "Add it to the library on this computer", self._save_own)
+        form = Form(
+            self.document,
+            [MATERIAL],
+            hide=self._hidden,
+            required=lambda key: key.rpartition(".")[2] in ALTERNATIVES,
+            edit=self._edit,
+        )
+        self.add(self._hint, choices, form, self._source, self._save)
+        self._list_materials()
+
+    def refresh(self) -> None:
+        si, values = self.document.scene.units == "SI", self._values()
+        units = (
+            "Type values with units, such as 210 GPa,"
+            if si
+            else "The library needs SI units (see Geometry). Type numbers"
+        )
+        self._hint.setText(f"{units} or formulas of x, y, z.")
+        self._library.setEnabled(si)
+        self._save.setEnabled(si)
+        self._form.setCurrentIndex(next(index for index, key in enumerate(FORMS.values()) if key in values))
+        matches = [
+            index
+            for index, known in enumerate(self._known.values(), start=1)
+            if si and all(values.get(key) == value for key, value in known.items() if key not in ("title", "source"))
+        ]
+        self._library.setCurrentIndex(matches[-1] if matches else 0)
+        self._source.setText(
+            f"Source: {list(self._known.values())[matches[-1] - 1].get('source', '')}".replace("/", "/\u200b")
+            if matches
+            else ""
+        )
+
+    def _values(self) -> dict[str, Any]:
+        return self.document.scene.to_dict()["body"][0]["material"]
+
+    def _hidden(self, key: str) -> bool:
+        name, values = key.removeprefix(f"{MATERIAL}."), self._values()
+        return (name in ALTERNATIVES and name not in values) or REPLACED_BY.get(name) in values
+
+    def _edit(self, changes: dict[str, Any]) -> None:
+        cleared = {
+            f"{MATERIAL}.{name}": None
+            for name, by in REPLACED_BY.items()
+            if changes.get(f"{MATERIAL}.{by}") is not None
+        }
+        self.document.edit(changes | cleared)
+
+    def _list_materials(self) -> None:
+        try:
+            self._known = tribotherm.materials()
+        except TribothermError as error:
+            self._known = {}
+            self.workbench.journal.fail(error)
+        self._library.clear()
+        self._library.addItems(["Custom", *(str(each.get("title", name)) for name, each in self._known.items())])
+
+    def _take(self, index: int) -> None:
+        if index:
+            name = list(self._known)[index - 1]
+            damping = {} if {"viscous_mu", "retardation_time"} & self._known[name].keys() else {"retardation_time": 0}
+            self._apply({MATERIAL: {"library": name, **damping}})
+
+    def _convert(self, index: int) -> None:
+        values, key = self._values(), list(FORMS.values())[index]
+        if key not in values:
+            fresh = _in_form(key, *_lame(values), self.document.scene.dimension)
+            self._apply({MATERIAL: {name: value for name, value in values.items() if name not in ALTERNATIVES} | fresh})
+
+    def _apply(self, changes: dict[str, Any]) -> None:
+        try:
+            self.document.edit(changes)
+        except TribothermError as error:
+            self.workbench.journal.fail(error)
+        self.refresh()
+
+    def _save_own(self) -> None:
+        name, accepted = QInputDialog.getText(self, "Save the material", "Name")
+        if accepted:
+            try:
+                tribotherm.save_material(name, self._values())
+            except TribothermError as error:
+                self.workbench.journal.fail(error)
+            self._list_materials()
+            self.refresh()
+
+
+def _worked_out(formula: str, number: Any, a: Any, b: Any) -> Any:
+    """`number(a, b)`, or `formula` of the two if one of them is a formula itself."""
+    if isinstance(a, str) or isinstance(b, str):
+        return formula.format(f"({a})", f"({b})")
+    return float(f"{number(a, b):.10g}")
+
+
+def _lame(values: dict[str, Any]) -> tuple[Any, Any]:
+    if "elasticity" in values:
+        return values["elasticity"][-1][-1], values["elasticity"][0][1]  # were it isotropic
+    if "lame_mu" in values:
+        return values["lame_mu"], values["lame_lambda"]
+    pair = values["young"], values["poisson"]
+    return (
+        _worked_out("{0}/(2+2*{1})", lambda e, nu: e / (2 + 2 * nu), *pair),
+        _worked_out("{0}*{1}/((1+{1})*(1-2*{1}))", lambda e, nu: e * nu / ((1 + nu) * (1 - 2 * nu)), *pair),
+    )
+
+
+def _in_form(key: str, mu: Any, lame: Any, dimension: int) -> dict[str, Any]:
+    if key == "lame_mu":
+        return {"lame_mu": mu, "lame_lambda": lame}
+    if key == "young":
+        return {
+            "young": _worked_out(
+                "{0}*(3*{1}+2*{0})/({0}+{1})", lambda m, k: m * (3 * k + 2 * m) / (m + k or 1), mu, lame
+            ),
+            "poisson": _worked_out("{1}/(2*({0}+{1}))", lambda m, k: k / (2 * (m + k or 1)), mu, lame),
+        }
+    axial, size = _worked_out("2*{0}+{1}", lambda m, k: 2 * m + k, mu, lame), range(3 * (dimension - 1))
+    return {
+        "elasticity": [
+            [(axial if i == j else lame) if max(i, j) < dimension else mu if i == j else 0.0 for j in size]
+            for i in size
+        ]
+    }

@@ -1,0 +1,104 @@
+"""Units, the library, shaped and moving foundations, fields and charts."""
+
+import numpy as np
+import pytest
+from PySide6.QtWidgets import QLineEdit
+
+import tribotherm
+from helpers import cube, write_obj
+from window.user import LEFT, body_pixels
+
+MATERIAL = "body.0.material"
+
+
+@pytest.fixture
+def engineer(user):
+    user.click("New")
+    user.wait_for_rest()
+    return user
+
+
+def run_until(user, end):
+    user.select("run")
+    user.type("time.end", end)
+    user.click("Run")
+    user.wait_for_rest()
+    assert user.result.complete
+
+
+def test_units_and_the_library(engineer):
+    user = engineer
+    assert (user.scene.units, user.scene.body[0].kinematics) == ("SI", "corotational")
+    user.select("material")
+    user.choose("library", tribotherm.materials()["rubber"]["title"])
+    assert "linear elements lock" in user.reads()
+    assert "Source: " in user.reads()
+    user.type(f"{MATERIAL}.young", "5 mm")
+    assert "cannot be expressed in Pa" in user.reads()
+    user.type(f"{MATERIAL}.young", "2,5 MPa")
+    assert user.scene.body[0].material.young == 2.5e6
+    assert user.field("library").currentText() == "Custom"
+
+    user.answer(lambda dialog: (dialog.findChild(QLineEdit).setText("gum"), user.accepting(dialog)))
+    user.click("Save to my materials")
+    assert user.field("library").currentText() == "gum"
+    assert tribotherm.materials()["gum"]["young"] == 2.5e6
+    user.choose("form", "Lamé constants")
+    assert user.scene.body[0].material.lame_mu == pytest.approx(2.5e6 / 2.96)
+
+
+def test_import_asks_for_the_unit_and_a_step_is_suggested(engineer, tmp_path):
+    user = engineer
+    user.answer(lambda box: user.click("Millimetres", box))
+    user.drop(write_obj(tmp_path / "part.obj", cube(40)))
+    user.wait_for_rest()
+    assert np.ptp(user.workbench.geometry.shape.points, axis=0) == pytest.approx(0.04)
+    user.select("run")
+    user.click("Suggest a step")
+    user.wait_until(lambda: user.scene.time.step != 0.002)
+    assert user.scene.time.step == 0.0002
+
+
+def test_a_spinning_disc_is_set_up_and_seen_to_turn(engineer):
+    user = engineer
+    user.select("foundation.0")
+    user.choose("foundation.0.geometry", "Cylinder")
+    user.choose("foundation.0.motion", "Moving")
+    user.type("foundation.0.motion.spin.2", "120 rpm")
+    disc = user.scene.foundation[0]
+    assert (disc.geometry.radius, disc.motion.spin[2]) == pytest.approx((0.1, 4 * np.pi))
+    run_until(user, "0.016")
+    user.click("Follow")
+    later = user.sees()
+    user.click("First frame")
+    tiles = (np.ptp(later, axis=2) < 20) & (later.max(axis=2) < 215)
+    assert (np.abs(user.sees() - later).max(axis=2)[tiles] > 8).mean() > 0.2
+
+
+def test_a_surface_file_becomes_a_foundation(engineer, tmp_path):
+    user = engineer
+    write_obj(tmp_path / "table.obj", cube(100, (0, 0, -50)))
+    user.select("foundation.0")
+    user.answer(user.picking("table.obj"), lambda box: user.click("Centimetres", box))
+    user.choose("foundation.0.geometry", "Surface file")
+    assert user.field("foundation.0.geometry.file").text() == "table.obj"
+    run_until(user, "0.1")
+    assert user.result[-1].foundation_forces[0, 2] == pytest.approx(-7900 * 2.4e-4 * 9.81, rel=0.05)
+
+
+def test_fields_and_charts(engineer):
+    user = engineer
+    run_until(user, "0.1")
+    temperature = user.sees()
+    user.choose(user.window.field, "Von Mises stress")
+    assert np.abs(user.sees() - temperature).mean() > 1
+    user.choose(user.window.field, "Stick or slip")
+    assert body_pixels(user.sees())[1] > 1000
+
+    tabs = user.window.tabs
+    for index, names in ((1, {"kinetic", "friction loss", "heat", "imbalance"}), (2, {"floor x", "floor z"})):
+        user.bot.mouseClick(tabs.tabBar(), LEFT, pos=tabs.tabBar().tabRect(index).center())
+        assert names <= tabs.currentWidget().curves.keys()
+    assert np.array_equal(
+        tabs.currentWidget().curves["floor z"].getData()[1], user.result.history()["foundation_forces"][:, 0, 2]
+    )
