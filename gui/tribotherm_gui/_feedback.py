@@ -3,6 +3,7 @@
 import time
 
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPlainTextEdit, QProgressBar, QStatusBar, QToolButton
 
 from ._forms.widgets import button
@@ -56,6 +57,14 @@ class Log(QPlainTextEdit):
 
     def _append(self, message: str) -> None:
         self.appendPlainText(f"{time.strftime('%H:%M:%S')}  {message}")
+        self._show_end()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._show_end()
+
+    def _show_end(self) -> None:
+        self.verticalScrollBar().setValue(self.verticalScrollBar().maximum())
 
 
 class Status(QStatusBar):

@@ -100,6 +100,8 @@ def test_linear_kinematics_warn_of_rotation_and_strain():
         last_frame(block(2, initial_velocity=["-y", "x"]))
     with pytest.warns(tribotherm.ModelWarning, match="strains exceed 10%"):
         last_frame(block(2, pressure=[{"value": 30}]))
+    with pytest.warns(tribotherm.ModelWarning, match="sunk far into floor"):
+        last_frame(block(2, initial_velocity=[0, -1], foundations=[plane([0, 1], hardness=1)]))
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         last_frame(block(2, initial_velocity=["-y", "x"], kinematics="corotational"))

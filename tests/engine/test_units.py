@@ -19,6 +19,7 @@ from tribotherm_resources import EXAMPLES
         ("body.0.material.young", "210 GPa", 210e9),
         ("body.0.material.young", "3e4psi", 206842718.8),
         ("body.0.material.density", "7.85 g/cm^3", 7850),
+        ("body.0.material.density", "2.7 g/cm3", 2700),
         ("body.0.material.density", "7850 kg/m³", 7850),
         ("body.0.material.expansion", "12e-6 /K", 12e-6),
         ("body.0.material.expansion", "12e-6 1/°C", 12e-6),

@@ -79,11 +79,11 @@ def test_a_value_still_being_typed_is_what_runs(user):
     assert user.result.scene.time.end == 0.03
 
 
-@pytest.mark.parametrize("shape", ["Rectangle", "Box", "Sphere", "Cylinder"])
+@pytest.mark.parametrize("shape", ["Rectangle (2D)", "Box", "Sphere", "Cylinder"])
 def test_every_built_in_shape_is_ready_to_run(user, shape):
     user.choose("body.0.mesh", shape)
     user.wait_for_rest()
-    assert user.scene.body[0].mesh.shape == shape.lower()
+    assert user.scene.body[0].mesh.shape == shape.lower().split()[0]
     assert "Height above the foundation: 0." in user.reads()
     user.click("Run")
     user.wait_for_frames(3)
@@ -98,7 +98,7 @@ def test_meshing_can_end_early(user, tmp_path, crash):
     user.bot.mouseClick(user.field("body.0.mesh.edge:on"), LEFT)
     user.type("body.0.mesh.edge", "0.02")
     user.wait_for_rest()
-    assert "roughly 1,200,000 tetrahedra" in user.reads()
+    assert re.search(r"roughly 1,[23]00,000 tetrahedra", user.reads())  # 10 / 0.02³
     user.click("Tetrahedralize")
     user.wait_until(lambda: "Inserting the surface… 0:" in user.reads())
     if crash:

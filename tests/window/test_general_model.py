@@ -72,7 +72,7 @@ def test_anisotropic_graded_and_nonlinear_material(user):
     run_briefly(user)
 
     user.select("geometry")
-    user.choose("body.0.mesh", "Rectangle")
+    user.choose("body.0.mesh", "Rectangle (2D)")
     user.wait_for_rest()
     assert user.scene.body[0].material.elasticity == ((30, 10, 2), (10, 30, 0), (2, 0, 10))
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from pyqtgraph import PlotWidget
 from PySide6.QtWidgets import QLineEdit
 
 import tribotherm
@@ -83,7 +84,7 @@ def test_a_surface_file_becomes_a_foundation(engineer, tmp_path):
     user.choose("foundation.0.geometry", "Surface file")
     assert user.field("foundation.0.geometry.file").text() == "table.obj"
     run_until(user, "0.1")
-    assert user.result[-1].foundation_forces[0, 2] == pytest.approx(-7900 * 2.4e-4 * 9.81, rel=0.05)
+    assert user.result[-1].displacement[:, 2].mean() == pytest.approx(-0.01, abs=2e-3)  # free fall would give -0.05
 
 
 def test_fields_and_charts(engineer):
@@ -99,6 +100,19 @@ def test_fields_and_charts(engineer):
     for index, names in ((1, {"kinetic", "friction loss", "heat", "imbalance"}), (2, {"floor x", "floor z"})):
         user.bot.mouseClick(tabs.tabBar(), LEFT, pos=tabs.tabBar().tabRect(index).center())
         assert names <= tabs.currentWidget().curves.keys()
+        tabs.currentWidget().showEvent(None)
+        assert tabs.currentWidget().findChild(PlotWidget).getAxis("bottom").autoSIPrefixScale == 1
     assert np.array_equal(
         tabs.currentWidget().curves["floor z"].getData()[1], user.result.history()["foundation_forces"][:, 0, 2]
     )
+
+
+def test_every_law_starts_with_values_that_suit_si(engineer):
+    user = engineer
+    user.select("foundation.0")
+    for law in ("Table", "Automatic", "Formula"):
+        user.choose("foundation.0.compliance", law)
+    user.choose("foundation.0.friction", "Table")
+    run_until(user, "0.1")
+    assert user.result[-1].displacement[:, 2].min() > -0.011
+    assert not user.window.banner.isVisible()

@@ -66,7 +66,7 @@ def test_pause_scrub_turn_resume_and_stop(user, tmp_path):
     user.click("Stop")
     user.wait_for_rest()
     assert [frame.step for frame in user.result] == list(range(playback.count))
-    assert not user.window.banner.isVisible()
+    assert "Error" not in user.reads()
     assert not workers()
 
 

@@ -83,7 +83,12 @@ def corotated_strains(
                     s[i, j] = r[0, i] * f[0, j] + r[1, i] * f[1, j] + r[2, i] * f[2, j]
             a, b, c = s[2, 1] - s[1, 2], s[0, 2] - s[2, 0], s[1, 0] - s[0, 1]
             if a * a + b * b + c * c < 1e-24:
-                break
+                # Half a turn from the answer is a balance too, and needs a push.
+                p, q, t = s[1, 1] + s[2, 2], s[0, 0] + s[2, 2], s[0, 0] + s[1, 1]
+                least = min(p, q, t) if displacement.shape[1] == 3 else t
+                if not least < 0:
+                    break
+                a, b, c = (0.0, 0.0, 1.0) if least == t else (0.0, 1.0, 0.0) if least == q else (1.0, 0.0, 0.0)
             a, b, c = _solved(
                 s[0, 0],
                 s[1, 1],

@@ -42,7 +42,11 @@ class Traction(OnRegion, title="Traction"):
 
 class Pressure(OnRegion, title="Pressure"):
     value: ScalarOfPositionAndTime = about(
-        "Value", "Pushes inwards. With corotational kinematics it turns with the surface.", start=1, unit="Pa"
+        "Value",
+        "Pushes inwards. With corotational kinematics it turns with the surface.",
+        start=1,
+        start_si=1e5,
+        unit="Pa",
     )
 
 
@@ -70,15 +74,19 @@ class Displacement(OnRegion, title="Displacement"):
 
 
 class Temperature(OnRegion, title="Temperature"):
-    value: ScalarOfPositionAndTime = about("Value", "The temperature it is held at.", start=1, unit="°C")
+    value: ScalarOfPositionAndTime = about("Value", "The temperature it is held at.", start=1, start_si=100, unit="°C")
 
 
 class HeatFlux(OnRegion, title="Heat flux"):
-    value: ScalarOfPositionAndTime = about("Value", "Heat that flows in, per area and time.", start=1, unit="W/m²")
+    value: ScalarOfPositionAndTime = about(
+        "Value", "Heat that flows in, per area and time.", start=1, start_si=1e5, unit="W/m²"
+    )
 
 
 class Convection(OnRegion, title="Convection"):
     coefficient: Annotated[float | str, unpacked(*scalar_kind(POSITION_AND_TIME, least=0))] = about(
-        "Coefficient", "Heat inflow per area, time and degree of difference.", start=0.1, unit="W/(m²·K)"
+        "Coefficient", "Heat inflow per area, time and degree of difference.", start=0.1, start_si=20, unit="W/(m²·K)"
     )
-    temperature: ScalarOfPositionAndTime = about("Temperature", "That of the surroundings.", start=0, unit="°C")
+    temperature: ScalarOfPositionAndTime = about(
+        "Temperature", "That of the surroundings.", start=0, start_si=20, unit="°C"
+    )

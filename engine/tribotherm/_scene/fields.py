@@ -60,14 +60,15 @@ class Rows(tuple[Any, ...]):
     __slots__ = ()
 
 
-FORM_HINTS = ("unit", "start", "absent", "initially", "only_3d")
+FORM_HINTS = ("unit", "start", "start_si", "absent", "initially", "only_3d")
 
 
 def about(title: str, description: str, default: Any = ..., **more: Any) -> Any:
     """Describe a field. Besides pydantic's limits, `more` may hold its SI `unit`, and hints for forms:
 
-    `start` is the value first offered where there is no default, and with `initially` an optional field has it
-    from the outset. `absent` is what a missing table is called. `only_3d` hides it in 2D.
+    `start` (or in SI scenes `start_si`) is the value first offered where there is no default, and with `initially`
+    an optional field has it from the outset.
+    `absent` is what a missing table is called. `only_3d` hides it in 2D.
     """
     hints = {name: more.pop(name) for name in FORM_HINTS if name in more}
     return Field(default, title=title, description=description, json_schema_extra=hints, **more)

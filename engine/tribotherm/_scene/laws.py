@@ -96,8 +96,9 @@ class Tabulated(Law):
         return {key: value for key, value in content.items() if key != "file"} | {"points": text}
 
 
-def _table(columns: str, start: list[list[float]]) -> Any:
-    return about("Points", f"Rows of {columns}. Paste them from a spreadsheet, or load a CSV file.", start=start)
+def _table(columns: str, start: list[list[float]], to_si: tuple[float, float]) -> Any:
+    hint = f"Rows of {columns}. Paste them from a spreadsheet, or load a CSV file."
+    return about("Points", hint, start=start, start_si=np.round(np.multiply(start, to_si), 9).tolist())
 
 
 def _damping() -> Any:
@@ -125,7 +126,7 @@ class AutomaticCompliance(Compliance, title="Automatic"):
 
 class PowerCompliance(Compliance, title="Power law"):
     law: Literal["power"]
-    hardness: Number = about("Hardness", "The pressure is hardness × depth^exponent.", start=2000, ge=0)
+    hardness: Number = about("Hardness", "The pressure is hardness × depth^exponent.", start=2000, start_si=1e12, ge=0)
     exponent: Number = about("Exponent", "1.5 is Hertz's, for a rough surface.", start=1.5, ge=1)
     damping: Number = _damping()
 
@@ -137,7 +138,12 @@ class PowerCompliance(Compliance, title="Power law"):
 class LinearCompliance(Compliance, title="Linear"):
     law: Literal["linear"]
     hardness: Number = about(
-        "Hardness", "Pressure per unit of depth. A harder foundation is entered less.", start=200, ge=0, unit="Pa/m"
+        "Hardness",
+        "Pressure per unit of depth. A harder foundation is entered less.",
+        start=200,
+        start_si=1e10,
+        ge=0,
+        unit="Pa/m",
     )
     damping: Number = _damping()
 
@@ -151,7 +157,12 @@ class LinearCompliance(Compliance, title="Linear"):
 
 class FormulaCompliance(Compliance, title="Formula"):
     law: Literal["formula"]
-    p: OfDepth = about("p(d)", "The pressure at a depth d > 0.", start="200 * d * (1 + tanh(50 * d))")
+    p: OfDepth = about(
+        "p(d)",
+        "The pressure at a depth d > 0.",
+        start="200 * d * (1 + tanh(50 * d))",
+        start_si="1e10 * d * (1 + tanh(1e4 * d))",
+    )
 
     @property
     def curve(self) -> Curve:
@@ -159,7 +170,7 @@ class FormulaCompliance(Compliance, title="Formula"):
 
 
 class TableCompliance(Tabulated, Compliance, title="Table"):
-    points: Table = _table("depth and pressure", [[0, 0], [0.01, 2], [0.02, 6]])
+    points: Table = _table("depth and pressure", [[0, 0], [0.01, 2], [0.02, 6]], (0.01, 5e5))
 
 
 class LogarithmicFriction(Friction, title="Logarithmic"):
@@ -168,6 +179,7 @@ class LogarithmicFriction(Friction, title="Logarithmic"):
         "Traction to slip",
         "bound: the traction at which slip starts. It then falls as bound / (1 + speed).",
         start=0.1,
+        start_si=1000,
         ge=0,
         unit="Pa",
     )
@@ -218,6 +230,7 @@ class FormulaFriction(Friction, title="Formula"):
         "j(speed)",
         "The potential. Its slope is the traction, and its slope at 0 what a sticking node can hold.",
         start="0.05 * speed + 0.02 * (1 - exp(-4 * speed))",
+        start_si="500 * speed + 200 * (1 - exp(-4 * speed))",
     )
 
     @property
@@ -227,7 +240,7 @@ class FormulaFriction(Friction, title="Formula"):
 
 class TableFriction(Tabulated, Friction, title="Table"):
     holds: Literal["j", "traction"] = about("Second column", "The potential j, or its slope, the traction.", "j")
-    points: Table = _table("speed and value", [[0, 0], [0.2, 0.024], [0.5, 0.048], [1, 0.078], [2, 0.128]])
+    points: Table = _table("speed and value", [[0, 0], [0.2, 0.024], [0.5, 0.048], [1, 0.078], [2, 0.128]], (1, 1e4))
 
     @property
     def curve(self) -> Curve:
@@ -244,7 +257,9 @@ class TableFriction(Tabulated, Friction, title="Table"):
 
 class LinearHeating(Heating, title="Linear"):
     law: Literal["linear"]
-    coefficient: Number = about("Coefficient", "Heat inflow per unit of slip speed.", start=0.2, ge=0, unit="Pa")
+    coefficient: Number = about(
+        "Coefficient", "Heat inflow per unit of slip speed.", start=0.2, start_si=1000, ge=0, unit="Pa"
+    )
 
     @property
     def curve(self) -> Curve:
@@ -258,7 +273,12 @@ class WorkHeating(Heating, title="Frictional work"):
 
 class FormulaHeating(Heating, title="Formula"):
     law: Literal["formula"]
-    h: OfSpeed = about("h(speed)", "The heat that flows in at a slip speed.", start="0.5 * speed / (1 + speed)")
+    h: OfSpeed = about(
+        "h(speed)",
+        "The heat that flows in at a slip speed.",
+        start="0.5 * speed / (1 + speed)",
+        start_si="2000 * speed / (1 + speed)",
+    )
 
     @property
     def curve(self) -> Curve:
@@ -266,15 +286,15 @@ class FormulaHeating(Heating, title="Formula"):
 
 
 class TableHeating(Tabulated, Heating, title="Table"):
-    points: Table = _table("speed and heat inflow", [[0, 0], [1, 0.3], [2, 0.4]])
+    points: Table = _table("speed and heat inflow", [[0, 0], [1, 0.3], [2, 0.4]], (1, 1e4))
 
 
 class LinearExchange(Exchange, title="Linear"):
     law: Literal["linear"] = "linear"
     coefficient: Number = about(
-        "Coefficient", "Heat inflow per degree of difference.", start=0.1, ge=0, unit="W/(m²·K)"
+        "Coefficient", "Heat inflow per degree of difference.", start=0.1, start_si=1000, ge=0, unit="W/(m²·K)"
     )
-    temperature: Number = about("Temperature", "The foundation's own temperature.", start=0, unit="°C")
+    temperature: Number = about("Temperature", "The foundation's own temperature.", start=0, start_si=20, unit="°C")
 
     @property
     def curve(self) -> Curve:
@@ -283,7 +303,12 @@ class LinearExchange(Exchange, title="Linear"):
 
 class FormulaExchange(Exchange, title="Formula"):
     law: Literal["formula"]
-    r: OfTemperature = about("r(θ)", "The heat that flows in at the body's temperature.", start="-0.1 * tanh(theta)")
+    r: OfTemperature = about(
+        "r(θ)",
+        "The heat that flows in at the body's temperature.",
+        start="-0.1 * tanh(theta)",
+        start_si="1000 * (20 - theta)",
+    )
 
     @property
     def curve(self) -> Curve:
@@ -291,7 +316,7 @@ class FormulaExchange(Exchange, title="Formula"):
 
 
 class TableExchange(Tabulated, Exchange, title="Table"):
-    points: Table = _table("temperature and heat inflow", [[0, 0], [1, -0.1], [2, -0.3]])
+    points: Table = _table("temperature and heat inflow", [[0, 0], [1, -0.1], [2, -0.3]], (100, 1e5))
 
 
 AnyCompliance = Annotated[

@@ -35,7 +35,7 @@ class _Block(Part):
         return size
 
 
-class Rectangle(_Block, title="Rectangle"):
+class Rectangle(_Block, title="Rectangle (2D)"):
     shape: Literal["rectangle"]
     size: Vector = about("Size", "The sides, from a corner at the origin.", start=(1.5, 1, 1), unit="m")
     edge: Number = _edge(0.0625)

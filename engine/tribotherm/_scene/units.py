@@ -23,13 +23,16 @@ def converted(value: Any, unit: str, si: bool) -> Any:
     """`value` with each quantity in it turned into a number of `unit`. Formulas and numbers pass."""
     if isinstance(value, list | tuple):
         return [converted(entry, unit, si) for entry in value]
-    if not isinstance(value, str) or not (found := QUANTITY.fullmatch(value)) or not UNIT.fullmatch(found[2]):
+    if not isinstance(value, str) or not (found := QUANTITY.fullmatch(value)):
+        return value
+    given = re.sub(r"(?<=[a-z])([23])\b", r"^\1", found[2])  # as in g/cm3
+    if not UNIT.fullmatch(given):
         return value
     try:
         parse(value, ANY_VARIABLE)
         return value
     except ValueError:
-        return _magnitude(value, float(found[1]), found[2], unit, si)
+        return _magnitude(value, float(found[1]), given, unit, si)
 
 
 def _magnitude(text: str, number: float, given: str, unit: str, si: bool) -> float | str:

@@ -9,7 +9,7 @@ from .._physics.contact import Pairs, along, lengths
 from .._physics.problem import Problem
 from .._physics.regions import facet_sizes, facets_in
 from .._scene.curves import TINY
-from .stepper import Solution, State
+from .balance import Solution, State
 
 GAUSS_POINTS, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(5)
 STORES = ("kinetic", "elastic", "contact")

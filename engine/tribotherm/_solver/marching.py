@@ -8,7 +8,8 @@ from .._errors import ConvergenceError
 from .._linalg.elimination import Elimination
 from .._physics.interval import Interval
 from .._physics.problem import Problem
-from .stepper import Solution, State, Stepper
+from .balance import Solution, State
+from .stepper import Stepper
 from .uniqueness import UniquenessWatch
 
 # Each step size has its own factors.

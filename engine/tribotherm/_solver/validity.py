@@ -9,11 +9,12 @@ from .._errors import ModelWarning
 from .._physics.problem import Problem
 from .._physics.scales import allowed_depth
 from .._scene.laws import AutomaticCompliance
-from .stepper import Solution
+from .balance import Solution
 
 # Linear kinematics swell a body that has turned this far by 3%.
 LINEAR_DEGREES = 10
 STRAIN_LIMITS = {"linear": 0.1, "corotational": 0.3}
+SUNK_SHARE = 0.15  # of the body's size
 STRAINED_SHARE = 0.05  # of the volume; a few cells at a point of contact do not count
 
 
@@ -21,6 +22,7 @@ class ValidityWatch:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._said = problem, set[str]()
         mesh = problem.mesh
+        self._size = np.ptp(mesh.points, axis=0).max()
         # The volume's mean of a displacement's gradient, as weights on the nodes.
         weighted = problem.elements.gradients * (mesh.volumes / mesh.volumes.sum())[:, None, None]
         self._mean_slope = np.array(
@@ -44,6 +46,8 @@ class ValidityWatch:
             self._say(time, f"strains exceed {limit:.0%}, beyond which {kinematics} kinematics are only a rough guide.")
         for foundation, (_, part) in zip(self._problem.scene.foundation, solution.pairs.groups(), strict=True):
             law = foundation.compliance
+            if solution.reaction.depth[part].max(initial=0) > SUNK_SHARE * self._size:
+                self._say(time, f"the body has sunk far into {foundation.name}. Its compliance may be too soft.")
             if isinstance(law, AutomaticCompliance) and solution.reaction.depth[part].max(initial=0) > allowed_depth(
                 law, mesh
             ):

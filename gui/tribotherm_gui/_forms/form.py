@@ -168,7 +168,7 @@ class Form(QWidget):
             option = options[index]
             choice.setCurrentIndex(options.index(table))  # if the choice holds, the form is built anew
             if option is not table:
-                line.commit(choice, option and (self._start(line.key) or starting_table(option, self._dimension)))
+                line.commit(choice, option and (self._start(line.key) or starting_table(option, self._document.scene)))
 
         choice.activated.connect(choose)
 

@@ -15,6 +15,8 @@ from .number_field import NumberField
 from .widgets import row
 
 SPANS = {"compliance": (0.0, 0.05), "exchange": (-1.0, 3.0)}
+SPANS_IN_SI = {"compliance": (0.0, 2e-4), "exchange": (0.0, 200.0)}
+TYPED_LAWS = ("formula", "table")
 
 
 class LawPlot(QWidget):
@@ -66,9 +68,10 @@ class LawPlot(QWidget):
         return getattr(scene.foundation[int(index)], name) if int(index) < len(scene.foundation) else None
 
     def _draw(self, scene: Scene) -> None:
-        if not (law := self._law(scene)):
+        law = self._law(scene)
+        if not law or law.law not in TYPED_LAWS:  # the form is about to drop this plot
             return
-        usual = SPANS.get(self._key.rpartition(".")[2], (0.0, 3.0))
+        usual = (SPANS_IN_SI if scene.units == "SI" else SPANS).get(self._key.rpartition(".")[2], (0.0, 3.0))
         if points := getattr(law, "points", None):
             usual = points[0][0], float(f"{points[-1][0] + 0.2 * (points[-1][0] - points[0][0]):.3g}")
         ends = [own if own is not None else end for own, end in zip(self._chosen, usual, strict=True)]

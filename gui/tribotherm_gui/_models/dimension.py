@@ -19,7 +19,9 @@ def converted(scene: Scene, source: dict[str, Any], dimension: int) -> dict[str,
             del foundation["acts"]  # on the whole boundary, "always" would rub in mid-air
             foundation.pop("motion", None)
         content["solver"].pop("method")
-        content["foundation"] = [each for each in content["foundation"] if each["geometry"].get("shape") == "plane"]
+        planes = [each for each in content["foundation"] if each["geometry"].get("shape") == "plane"]
+        floor = {"geometry": {"shape": "plane", "point": [0, 0, 0], "normal": [0, 0, 1]}}
+        content["foundation"] = planes or [each | floor for each in content["foundation"][:1]]
         content = _in_dimension(describe(root()), content, dimension)
     content["body"][0].update(mesh=source, placement={})
     return content

@@ -89,8 +89,9 @@ class Geometry(QObject):
                 self._journal.note(" ".join([f"Imported {file.name}.", *content.notes]))
                 self._journal.note("Material, loads and foundations are as they were; check that they suit it.")
             if dimension != scene.dimension:
-                self._journal.note(
-                    f"The scene is now {dimension}D, with no regions and only fixed planes. Undo goes back."
+                self._journal.warn(
+                    f"The scene is now {dimension}D. Its conditions on the boundary are gone, and its foundations "
+                    "are planes at rest. Undo brings them back."
                 )
 
         self.importing.start(f"Reading {file.name}" if file else "Making the shape", read, adopt)

@@ -50,6 +50,8 @@ class Recording:
     def scale_for(self, name: str) -> ColourScale:
         if name == "temperature":
             return self.colours
+        if name == "contact_state":
+            return ColourScale(0, 2)
         scale = self._field_scales.setdefault(name, ColourScale(*self.result.field_range(name)))
         scale.cover(*self.result.field_range(name))
         return scale

@@ -106,17 +106,18 @@ def matrix_in_dimension(matrix: list[list[Any]], dimension: int, *, voigt: bool)
     ]
 
 
-def starting_table(table: Node, dimension: int) -> Node:
+def starting_table(table: Node, scene: Scene) -> Node:
     """A valid table of this kind, to begin from."""
-    content = {}
+    content, dimension = {}, scene.dimension
     for key, node in table["properties"].items():
         field = describe(node)
+        start = node["start_si"] if scene.units == "SI" and "start_si" in node else node.get("start")
         if field.kind == "fixed":
             content[key] = node["const"]
         elif field.kind == "corners":
             content[key] = [in_dimension(corner, dimension) for corner in node["start"]]
         elif "start" in node and (node.get("initially") or not field.optional) and applies(node, dimension):
-            content[key] = in_dimension(node["start"], dimension) if field.kind == "vector" else node["start"]
+            content[key] = in_dimension(node["start"], dimension) if field.kind == "vector" else start
         elif key in table.get("required", ()) and field.tables:
-            content[key] = starting_table(field.tables[0], dimension)
+            content[key] = starting_table(field.tables[0], scene)
     return content

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tribotherm import Scene
+from tribotherm import Obstacle, Scene
 
 from .skin import Array, bounds_of
 
@@ -50,10 +50,14 @@ def wall_beside(points: Array) -> dict[str, Any]:
 
 def seated(scene: Scene, raw: Array) -> dict[str, Any]:
     """Centre the body a little above the foundation. `raw` are its points before placement."""
-    if not (floor := floor_of(scene)):
+    extent = np.ptp(bounds_of(scene.body[0].placement.apply(raw)), axis=0)
+    gap = DROP_HEIGHT * extent.max()
+    if floor := floor_of(scene):
+        return _moved(scene, raw, np.array(floor.point), gap)
+    if not scene.foundation or not (surface := Obstacle.of(scene.foundation[0]).surface):
         return {}
-    size = np.ptp(scene.body[0].placement.apply(raw), axis=0).max()
-    return _moved(scene, raw, np.array(floor.point), DROP_HEIGHT * size)
+    bounds = bounds_of(surface[0])[:, : len(extent)]
+    return _moved(scene, raw, np.append(bounds.mean(axis=0)[:-1], bounds[1, -1] + gap + extent[-1] / 2), gap)
 
 
 def kept_in_place(scene: Scene, raw: Array, changes: dict[str, Any]) -> dict[str, Any]:

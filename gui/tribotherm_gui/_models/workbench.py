@@ -83,13 +83,19 @@ class Workbench(QObject):
         self.filing.start(f"Opening {path.name}", lambda: Recording.of(Result(path)), adopt)
 
     def suggest_step(self) -> None:
+        def adopt(step: float) -> None:
+            self.document.edit({"time.step": step})
+            self.journal.note(
+                f"A step of {step:g} gives 120 steps to the fastest likely turn, and 100 or more to the run."
+            )
+
         def suggest(mesh: tribotherm.Mesh) -> None:
             scene = self.document.scene
             self._require_idle()
             self.filing.start(
                 "Choosing a step",
                 lambda: tribotherm.suggest_step(scene, mesh),
-                lambda step: self.document.edit({"time.step": step}),
+                adopt,
             )
 
         self.geometry.with_mesh(suggest)

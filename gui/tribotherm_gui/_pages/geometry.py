@@ -39,19 +39,19 @@ class GeometryPage(Page):
     def refresh(self) -> None:
         shape, scene = self.workbench.geometry.shape, self.document.scene
         file = getattr(scene.body[0].mesh, "file", None)
-        lines = [file.name] if file else []
+        lines, metres = [file.name] if file else [], " m" * (scene.units == "SI")
         if shape:
             if shape.surface:
                 lines[:1] = [f"{lines[0] if lines else 'Surface'}: {len(shape.surface.triangles):,} triangles"]
             size = np.ptp(bounds_of(shape.points), axis=0)
             gap = seating.clearance(scene, shape.points) if len(size) == scene.dimension else None
-            lines.append(f"Size: {' × '.join(f'{side:.3g}' for side in size)}")
-            lines.append(f"Height above the foundation: {gap + 0:.3g}" if gap is not None else "")
+            lines.append(f"Size: {' × '.join(f'{side:.3g}' for side in size)}{metres}")
+            lines.append(f"Height above the foundation: {gap + 0:.3g}{metres}" if gap is not None else "")
         self._facts.setText("\n".join(lines))
         self._warning.setText(seating.intrusion(scene, shape.points) if shape else "")
         self._warning.setVisible(bool(self._warning.text()))
         self._unit_size.setEnabled(shape is not None)
-        self._seat.setEnabled(shape is not None and seating.floor_of(scene) is not None)
+        self._seat.setEnabled(shape is not None and bool(scene.foundation))
 
     def _hidden(self, key: str) -> bool:
         return key in (*FINENESS, f"{SOURCE}.file") or (key.endswith(".up") and self.document.scene.dimension == 2)

@@ -49,11 +49,7 @@ class MaterialPage(Page):
 
     def refresh(self) -> None:
         si, values = self.document.scene.units == "SI", self._values()
-        units = (
-            "Type values with units, such as 210 GPa,"
-            if si
-            else "The library needs SI units (see Geometry). Type numbers"
-        )
+        units = "Type values such as 210 GPa," if si else "The library needs SI units (see Geometry). Type numbers"
         self._hint.setText(f"{units} or formulas of x, y, z.")
         self._library.setEnabled(si)
         self._save.setEnabled(si)

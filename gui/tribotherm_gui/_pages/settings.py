@@ -52,7 +52,7 @@ class SettingsPage(Page):
 
     def append(self, key: str, select: Select, **settings: Any) -> None:
         content = self.document.scene.to_dict()
-        fresh = starting_table(list_entry(description_at(content, key).node), self.document.scene.dimension)
+        fresh = starting_table(list_entry(description_at(content, key).node), self.document.scene)
         entries = value_at(content, key)
         self.document.edit({key: [*entries, fresh | settings]})
         select(f"{key}.{len(entries)}")

@@ -4,7 +4,7 @@ from html import escape
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
@@ -79,7 +79,11 @@ class Chart(QWidget):
         if self._plot is None:
             self._plot = pyqtgraph.PlotWidget(background="white", enableMenu=False)
             self._plot.showGrid(x=True, y=True, alpha=0.12)
-            self._legend = pyqtgraph.LegendItem(labelTextColor=INK, verSpacing=-6, colCount=2)
+            for side in ("left", "bottom"):
+                # Only before the axis has a label: later this call would leave the ticks scaled.
+                self._plot.getAxis(side).enableAutoSIPrefix(False)
+                self._plot.getAxis(side).setTextPen(INK)
+            self._legend = pyqtgraph.LegendItem(labelTextColor=INK, colCount=2)
             self._plot.getPlotItem().layout.addItem(self._legend, 2, 3)
             self._cursor = self._plot.addLine(x=0, pen="#888888")
             self._column.addWidget(self._plot)
@@ -88,8 +92,6 @@ class Chart(QWidget):
         series = self._series(history, [each.name for each in recording.result.scene.foundation]) if recording else {}
         si = bool(recording and recording.result.scene.units == "SI")
         for side, title in (("left", self._quantity + f" ({self._unit})" * si), ("bottom", "t" + " (s)" * si)):
-            self._plot.getAxis(side).enableAutoSIPrefix(False)
-            self._plot.getAxis(side).setTextPen(INK)
             self._plot.setLabel(side, title)
         if list(series) != list(self.curves):
             self._legend.clear()
@@ -97,7 +99,11 @@ class Chart(QWidget):
                 self._plot.removeItem(curve)
             self.curves = {}
             for index, name in enumerate(series):
-                pen = pyqtgraph.mkPen("black" if name == "imbalance" else COLOURS[index % len(COLOURS)], width=2)
+                pen = pyqtgraph.mkPen(
+                    "black" if name == "imbalance" else COLOURS[index % len(COLOURS)],
+                    width=2,
+                    style=Qt.PenStyle.DashLine if "work" in name else Qt.PenStyle.SolidLine,
+                )
                 self.curves[name] = self._plot.plot(pen=pen)
                 self._legend.addItem(self.curves[name], escape(name))
         for name, values in series.items():

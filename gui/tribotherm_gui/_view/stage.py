@@ -119,7 +119,7 @@ class Stage:
     def _colour_bar(self) -> Any:
         bar = vtkScalarBarActor()
         bar.SetLookupTable(self._colours)
-        bar.SetLabelFormat("{:.7g}")
+        bar.SetLabelFormat("{:.6g}")
         bar.SetMaximumNumberOfColors(256)
         bar.UnconstrainedFontSizeOn()
         bar.SetVerticalTitleSeparation(12)

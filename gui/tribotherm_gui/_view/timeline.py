@@ -77,6 +77,7 @@ class Timeline(QWidget):
         last = -(-time.steps // time.store_every) if self._workbench.runner.task.busy else playback.count - 1
         self.slider.setRange(0, last)
         self.slider.setValue(playback.index)
-        state = f"t = {playback.time:.6g}   frame {playback.index + 1} of {playback.count}{'   live' * playback.live}"
+        now = f"t = {playback.time:.6g}{' s' * (recording.result.scene.units == 'SI')}"
+        state = f"{now}   frame {playback.index + 1} of {playback.count}{'   live' * playback.live}"
         state = "Earlier scene:  " * self._workbench.out_of_date + state
         self.position.setText(state if playback.shown else "Showing the set-up")
