@@ -55,6 +55,20 @@ def test_friction_does_not_cool_coarse_steel(capacity, dips):
     assert (temperatures.min() - 20 < -1e-6 * (temperatures.max() - 20)) == dips
 
 
+def test_friction_does_not_cool_an_obtuse_mesh_and_no_heat_is_lost():
+    scene = real(
+        {"library": "steel", "expansion": 0}, step=0.01, end=0.5, foundations=[hard_floor()], initial_velocity=[3, 0, 0]
+    )
+    regular = tribotherm.build_mesh(scene)
+    shaken = regular.points + np.random.default_rng(4).uniform(-0.008, 0.008, regular.points.shape) * (
+        regular.points[:, 2:] > 0
+    )
+    frames = list(tribotherm.simulate(scene, tribotherm.Mesh.from_cells(shaken, regular.cells)))
+    temperatures = np.array([frame.temperature for frame in frames]) - 20
+    assert temperatures.min() > -1e-5 * temperatures.max()
+    assert frames[-1].energy["heat"] == pytest.approx(frames[-1].energy["friction_loss"], rel=1e-4)
+
+
 def test_stribeck_friction_follows_its_differential_equation():
     floor = hard_floor(friction={"law": "stribeck", "static": 0.5, "kinetic": 0.2, "speed": "30 cm/s"})
     scene = real(end=0.6, foundations=[floor], initial_velocity=[1, 0, 0]).changed({"time.scheme": "bdf2"})

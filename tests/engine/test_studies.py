@@ -133,7 +133,7 @@ def test_verify(tmp_path):
         ],
         0.01,
     )
-    limits |= {"sliding-block": 0.02, "rolling-sphere": 0.03, "incline": 0.01}
+    limits |= {"sliding-block": 0.02, "rolling-sphere": 0.03, "incline": 0.01, "spinning-body": 0.02, "time-order": 0.1}
     assert done.returncode == 0
     assert {row["name"] for row in rows} == limits.keys()
     for row in rows:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._arrays import Floats, Ints
 from .._errors import TribothermError
-from .._files import PathLike, decode, explained, read_bytes
+from .._files import PathLike, decode, read_bytes
 from .._scene.obstacles import padded
 from .mesh import Mesh, counted
 from .obj import parse_obj
@@ -58,9 +58,8 @@ def read_raw(path: Path) -> RawSurface | Mesh:
     suffix = path.suffix.lower()
     if suffix not in MESH_SUFFIXES:
         raise TribothermError(f"Cannot read {path}: mesh files must end in {', '.join(MESH_SUFFIXES)}.")
-    with explained("read", path), path.open("rb") as file:
-        if not file.read(1):
-            raise TribothermError(f"Cannot read {path}: the file is empty.")
+    if not read_bytes(path):
+        raise TribothermError(f"Cannot read {path}: the file is empty.")
     try:
         content = _read_surface(path) if suffix in SURFACE_SUFFIXES else _read_cells(path)
         if not isinstance(content, Mesh):

@@ -10,6 +10,7 @@ from .._physics.contact import Pairs
 from .._physics.interval import Interval
 from .._physics.loads import total
 from .._physics.problem import Problem
+from .dips import DipLimiter
 
 ROUNDS = 12
 REFACTORS = 8
@@ -26,21 +27,29 @@ class HeatSolver:
         self._problem, self._plan, self._held = problem, plan, problem.held_temperatures
         self._time, self._step, self._conduction = interval.time, interval.step, problem.conduction(interval.step)
         self._factorize(temperature, problem.surroundings.at(self._time)[1])
+        self._limiter = DipLimiter(self._conduction.matrix(temperature, self._time), problem.lumped_heat)
 
     def begin(self, time: float, base: Floats) -> None:
         problem, self._time = self._problem, time
         inflow, self._cooling = problem.surroundings.at(time)
         self._known = problem.capacity @ base / self._step + total(problem.heat_sources, time) + inflow
+        self._limiter.begin(base)
         self._prescribed, self._scale = self._held.at(time), 0.0
 
     def solve(self, touching: Pairs, made: Floats, guess: Floats) -> tuple[Floats, float]:
         """The temperature, and its heat imbalance as a share of what the tolerance allows."""
+        temperature, error = self._solve_once(touching, made, guess)
+        while error <= 1 and self._limiter.guards_more(temperature):
+            temperature, error = self._solve_once(touching, made, temperature)
+        return temperature, error
+
+    def _solve_once(self, touching: Pairs, made: Floats, guess: Floats) -> tuple[Floats, float]:
         problem, known = self._problem, self._known + made
 
         def imbalance(temperature: Floats) -> tuple[Floats, Floats]:
             heat, fall = touching.exchanged_heat(touching.of(temperature)[:, 0])
             residual = known + touching.at_nodes(heat[:, None]) - self._cooling * temperature
-            residual -= self._conduction.apply(temperature, self._time)
+            residual -= self._conduction.apply(temperature, self._time) - self._limiter.inflow(temperature)
             return self._held.free(residual), self._cooling + touching.at_nodes(np.maximum(fall, 0)[:, None])
 
         best, least = self._held.imposed(guess.copy(), self._prescribed), np.inf

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable
 
 from .._errors import ModelWarning
-from . import contact, coulomb, heat, hertz, manufactured, solids
+from . import contact, coulomb, heat, hertz, manufactured, rotation, solids
 from .case import Outcome
 
 CASES: dict[str, Callable[[], Outcome]] = {
@@ -21,6 +21,8 @@ CASES: dict[str, Callable[[], Outcome]] = {
     "sliding-block": coulomb.sliding_block,
     "rolling-sphere": coulomb.rolling_sphere,
     "incline": coulomb.incline,
+    "spinning-body": rotation.spinning_body,
+    "time-order": rotation.time_order,
 }
 
 

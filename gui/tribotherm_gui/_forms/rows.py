@@ -13,7 +13,7 @@ from .number_field import AMBIGUOUS
 from .widgets import mark, row
 
 Changes = dict[str, Any]
-CAPTION_WIDTH = 140
+CAPTION_WIDTH, UNIT_WIDTH = 140, 52
 
 
 class Row:
@@ -42,7 +42,9 @@ class Row:
             editor.setAccessibleName(f"{self.title} {editor.accessibleName()}".strip())
             editor.setToolTip(tip)
         if self.unit:
-            widget = row(widget, label(self.unit.replace("degree", "°"), "hint", wrap=False))
+            unit = label(self.unit.replace("degree", "°"), "hint", wrap=False)
+            unit.setMinimumWidth(UNIT_WIDTH * (len(editors) == 1))  # vectors need the room themselves
+            widget = row(widget, unit)
         self._layout.addRow(caption, widget)
         for note in (self._reason, self._warning):
             self._layout.addRow(note)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QWidget
 
 from .._models.skin import Array
 from .._models.workbench import Workbench
@@ -24,7 +24,6 @@ COLOURS = (
     "#17becf",
     "#003f5c",
     "#d62728",
-    "black",
 )
 REDRAW_MS = 400
 
@@ -35,8 +34,9 @@ class Chart(QWidget):
     def __init__(self, workbench: Workbench, quantity: str, unit: str) -> None:
         super().__init__()
         self._workbench, self._quantity, self._unit = workbench, quantity, unit
-        self._column = QVBoxLayout(self)
-        self._column.setContentsMargins(0, 0, 0, 0)
+        self._row, self._legend = QHBoxLayout(self), QLabel(textFormat=Qt.TextFormat.RichText)
+        self._row.setContentsMargins(0, 0, 10, 0)
+        self._row.addWidget(self._legend)
         self._plot: Any = None
         self.curves: dict[str, Any] = {}
         self._redraw = QTimer(self, singleShot=True, interval=REDRAW_MS)
@@ -83,10 +83,9 @@ class Chart(QWidget):
                 # Only before the axis has a label: later this call would leave the ticks scaled.
                 self._plot.getAxis(side).enableAutoSIPrefix(False)
                 self._plot.getAxis(side).setTextPen(INK)
-            self._legend = pyqtgraph.LegendItem(labelTextColor=INK, colCount=2)
-            self._plot.getPlotItem().layout.addItem(self._legend, 2, 3)
+            self._plot.getPlotItem().setContentsMargins(8, 4, 4, 0)
             self._cursor = self._plot.addLine(x=0, pen="#888888")
-            self._column.addWidget(self._plot)
+            self._row.insertWidget(0, self._plot, 1)
         recording = self._workbench.runner.recording
         history = recording.result.history() if recording else {}
         series = self._series(history, [each.name for each in recording.result.scene.foundation]) if recording else {}
@@ -94,21 +93,24 @@ class Chart(QWidget):
         for side, title in (("left", self._quantity + f" ({self._unit})" * si), ("bottom", "t" + " (s)" * si)):
             self._plot.setLabel(side, title)
         if list(series) != list(self.curves):
-            self._legend.clear()
-            for curve in self.curves.values():
-                self._plot.removeItem(curve)
-            self.curves = {}
-            for index, name in enumerate(series):
-                pen = pyqtgraph.mkPen(
-                    "black" if name == "imbalance" else COLOURS[index % len(COLOURS)],
-                    width=2,
-                    style=Qt.PenStyle.DashLine if "work" in name else Qt.PenStyle.SolidLine,
-                )
-                self.curves[name] = self._plot.plot(pen=pen)
-                self._legend.addItem(self.curves[name], escape(name))
+            self._replace_curves(list(series))
         for name, values in series.items():
             self.curves[name].setData(history["time"], values)
         self._move_cursor()
+
+    def _replace_curves(self, names: list[str]) -> None:
+        import pyqtgraph
+
+        for curve in self.curves.values():
+            self._plot.removeItem(curve)
+        self.curves, entries = {}, []
+        for index, name in enumerate(names):
+            # Work is dashed, as it often lies right under the loss that it pays for.
+            colour, dashed = "black" if name == "imbalance" else COLOURS[index % len(COLOURS)], name.endswith(" work")
+            style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+            self.curves[name] = self._plot.plot(pen=pyqtgraph.mkPen(colour, width=2, style=style))
+            entries.append(f'<span style="color:{colour}">{"╍╍" if dashed else "━━"}</span> {escape(name)}')
+        self._legend.setText("<br>".join(entries))
 
     def _move_cursor(self) -> None:
         if self._plot is not None and self.isVisible():

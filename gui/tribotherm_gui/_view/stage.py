@@ -17,7 +17,7 @@ from .ground import Ground
 
 BODY_COLOUR, EDGE_COLOUR, INK = "#b9a9dd", "#3c3450", "#2b303a"
 # How far the body may stray, as a share of its size, before the camera goes along.
-LEASH = 0.25
+LEASH = 0.15
 
 
 class Stage:
