@@ -26,6 +26,8 @@ WINDOW_LIBRARIES = (
 TEST_LIBRARIES = "xvfb xauth"
 BLENDER_LIBRARIES = "libsm6 libice6 libxi6 libxrender1 libxfixes3 libxt6"
 
+TWO_AT_A_TIME = ["--numprocesses=2", "--dist=worksteal"]
+
 # Numba compiles on first use. Doing that here makes the first press of Run as quick as the later ones.
 WARM_UP = """
 import tribotherm, tribotherm_resources
@@ -53,7 +55,7 @@ def main(arguments: list[str]) -> int:
         if blender:
             # bpy needs an older NumPy than Tribotherm does.
             variables["TRIBOTHERM_BLENDER_PYTHON"] = environment(".venv-blender", "blender.txt", project=False)
-        passed_on = [argument for argument in arguments[1:] if argument != "--blender"]
+        passed_on = [argument for argument in arguments[1:] if argument != "--blender"] or TWO_AT_A_TIME
         return subprocess.call([python, "-m", "pytest", *passed_on], cwd=ROOT, env=variables)
     if arguments == ["setup"]:
         print(f"Ready. The commands are in {Path(python).parent}.")
