@@ -24,7 +24,7 @@ def main() -> None:
             ["jax", "powell"],
         ),
         ("drop-base to t = 0.5", drop.changed({"time.end": 0.5}), ["jax"]),
-        ("drop-full-size to t = 0.3", tribotherm.load_scene(FULL_SIZE).changed({"time.end": 0.3}), ["jax"]),
+        ("drop-full-size to t = 0.35", tribotherm.load_scene(FULL_SIZE).changed({"time.end": 0.35}), ["jax"]),
     ):
         default = seconds_a_step(scene, "default")
         ratios = [f"{method} {seconds_a_step(scene, method) / default:.1f} times that" for method in methods]

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from tribotherm import CancelledError, TribothermError
 
@@ -49,7 +49,12 @@ class Task(QObject):
         """`abandoned` follows a cancellation or a failure. The journal hears of failures by itself."""
         assert not self.busy
 
+        # Widgets answer the event that started this first; sharing the GIL would slow them severalfold.
+        widgets_done = threading.Event()
+        QTimer.singleShot(0, widgets_done.set)
+
         def run() -> None:
+            widgets_done.wait(0.2)
             outcome: tuple[Callable[[Any], None] | None, Any]
             try:
                 outcome = succeeded, work()
