@@ -12,14 +12,6 @@ from window.user import LEFT
 MATERIAL = "body.0.material"
 
 
-def run_briefly(user, end="0.05"):
-    user.select("run")
-    user.type("time.end", end)
-    user.click("Run")
-    user.wait_for_rest()
-    assert user.result.complete
-
-
 def test_typed_law_is_plotted_at_each_key_and_warned_about(user):
     user.select("foundation.0")
     user.choose("foundation.0.friction", "Formula")
@@ -34,7 +26,7 @@ def test_typed_law_is_plotted_at_each_key_and_warned_about(user):
 
     user.bot.keyClick(user.field("foundation.0.friction.j"), Qt.Key.Key_Return)
     assert "The traction grows without bound" in user.reads()
-    run_briefly(user)
+    user.run_until("0.05")
     assert "Warning: Foundation 1 ▸ Friction: The traction grows" in user.reads()
 
 
@@ -69,7 +61,7 @@ def test_anisotropic_graded_and_nonlinear_material(user):
     assert material.elasticity[0][:3] == (30, 10, 10)
     assert np.array_equal(material.conductivity, np.diag([0.1, 0.1, 0.5]))
     assert (material.density, material.viscosity_law.factor) == ("1 + z", "1 + t")
-    run_briefly(user)
+    user.run_until("0.05")
 
     user.select("geometry")
     user.choose("body.0.mesh", "Rectangle (2D)")
@@ -85,7 +77,7 @@ def test_every_boundary_condition_can_be_added_and_run(user):
     user.type("body.0.displacement.0.z", "t / 10")
     user.bot.mouseClick(user.field("body.0.displacement.0.y:on"), LEFT)
     assert user.scene.body[0].displacement[0].y is None
-    run_briefly(user)
+    user.run_until("0.05")
     surface = user.result.mesh.visible_surface()[0]
     assert user.result[-1].displacement[surface, 2] == pytest.approx(0.005)
     assert user.result[-1].temperature[surface] == pytest.approx(1)
@@ -97,7 +89,7 @@ def test_the_method_is_chosen_on_the_run_page(user):
     assert "only for 2D scenes" in user.reads()
     assert user.field("solver.method").currentText() == "Default"
     user.choose("solver.method", "JAX")
-    run_briefly(user, "0.02")
+    user.run_until("0.02")
     assert user.result[-1].velocity[:, 2] == pytest.approx(-0.04, rel=1e-3)
 
 

@@ -19,14 +19,6 @@ def engineer(user):
     return user
 
 
-def run_until(user, end):
-    user.select("run")
-    user.type("time.end", end)
-    user.click("Run")
-    user.wait_for_rest()
-    assert user.result.complete
-
-
 def test_units_and_the_library(engineer):
     user = engineer
     assert (user.scene.units, user.scene.body[0].kinematics) == ("SI", "corotational")
@@ -68,7 +60,7 @@ def test_a_spinning_disc_is_set_up_and_seen_to_turn(engineer):
     user.type("foundation.0.motion.spin.2", "120 rpm")
     disc = user.scene.foundation[0]
     assert (disc.geometry.radius, disc.motion.spin[2]) == pytest.approx((0.1, 4 * np.pi))
-    run_until(user, "0.016")
+    user.run_until("0.016")
     user.click("Follow")
     later = user.sees()
     user.click("First frame")
@@ -83,13 +75,13 @@ def test_a_surface_file_becomes_a_foundation(engineer, tmp_path):
     user.answer(user.picking("table.obj"), lambda box: user.click("Centimetres", box))
     user.choose("foundation.0.geometry", "Surface file")
     assert user.field("foundation.0.geometry.file").text() == "table.obj"
-    run_until(user, "0.1")
+    user.run_until("0.1")
     assert user.result[-1].displacement[:, 2].mean() == pytest.approx(-0.01, abs=2e-3)  # free fall would give -0.05
 
 
 def test_fields_and_charts(engineer):
     user = engineer
-    run_until(user, "0.1")
+    user.run_until("0.1")
     temperature = user.sees()
     user.choose(user.window.field, "Von Mises stress")
     assert np.abs(user.sees() - temperature).mean() > 1
@@ -113,6 +105,6 @@ def test_every_law_starts_with_values_that_suit_si(engineer):
     for law in ("Table", "Automatic", "Formula"):
         user.choose("foundation.0.compliance", law)
     user.choose("foundation.0.friction", "Table")
-    run_until(user, "0.1")
+    user.run_until("0.1")
     assert user.result[-1].displacement[:, 2].min() > -0.011
     assert not user.window.banner.isVisible()

@@ -55,6 +55,13 @@ class User:
     def wait_for_frames(self, count):
         self.wait_until(lambda: self.workbench.playback.count >= count)
 
+    def run_until(self, end):
+        self.select("run")
+        self.type("time.end", end)
+        self.click("Run")
+        self.wait_for_rest()
+        assert self.result.complete
+
     def button(self, name, within=None):
         """The visible button with this text; the toolbar's comes last."""
         buttons = (within or self.window).findChildren(QAbstractButton)

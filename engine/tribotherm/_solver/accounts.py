@@ -12,7 +12,6 @@ from .._scene.curves import TINY
 from .balance import Solution, State
 
 GAUSS_POINTS, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(5)
-STORES = ("kinetic", "elastic", "contact")
 SUPPLIES = ("load_work", "support_work", "foundation_work", "thermal_work")
 LOSSES = ("viscous_loss", "friction_loss", "damping_loss")
 
