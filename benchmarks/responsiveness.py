@@ -3,7 +3,6 @@
 Needs a display: `xvfb-run -s "-screen 0 1400x900x24" .venv/bin/python benchmarks/responsiveness.py`.
 """
 
-import gc
 import os
 import sys
 import tempfile
@@ -11,11 +10,10 @@ import time
 from collections.abc import Callable
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
-from PySide6.QtWidgets import QApplication
 
 from common import FULL_SIZE, SHARED, require_shared, verdict
-from tribotherm_gui._style import apply_style
 from tribotherm_gui._window import MainWindow
+from window import open_window
 
 
 class Stopwatch:
@@ -23,7 +21,7 @@ class Stopwatch:
 
     def __init__(self, window: MainWindow) -> None:
         self._window, self._drawing, self._drawing_since = window, 0.0, 0.0
-        renderer = window.viewport.stage.plotter.render_window
+        renderer = window.viewport.canvas.GetRenderWindow()
         renderer.AddObserver("StartEvent", self._start_drawing)
         renderer.AddObserver("EndEvent", self._end_drawing)
 
@@ -36,9 +34,8 @@ class Stopwatch:
             now = time.perf_counter()
             longest, last, self._drawing = max(longest, now - last - self._drawing), now, 0.0
             if now - turned > 0.25:  # the user keeps turning the view
-                plotter, turned = self._window.viewport.stage.plotter, now
-                plotter.camera.Azimuth(2)
-                plotter.render()
+                viewing, turned = self._window.workbench.viewing, now
+                viewing.move_camera(azimuth=viewing.look.azimuth + 2)
             if done():
                 loop.quit()
 
@@ -57,11 +54,7 @@ class Stopwatch:
 
 def main() -> bool:
     require_shared()
-    application = QApplication([])
-    apply_style(application)
-    window = MainWindow()
-    window.show()
-    gc.freeze()  # as `tribotherm-gui` does
+    window = open_window()
     workbench, watch = window.workbench, Stopwatch(window)
     workbench.journal.failed.connect(sys.exit)
     meshing, last_busy = workbench.geometry.meshing, time.perf_counter()
@@ -96,5 +89,5 @@ def main() -> bool:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as cache:
-        os.environ["XDG_CACHE_HOME"] = cache  # so that no kept mesh is found
+        os.environ["XDG_CACHE_HOME"] = os.environ["XDG_CONFIG_HOME"] = cache  # so that no kept mesh is found
         sys.exit(0 if main() else 1)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import imageio_ffmpeg
 import numpy as np
 import psutil
 import pytest
@@ -148,3 +149,16 @@ def real(material="steel", *, size=0.1, step=0.002, end=0.1, foundations=(), gra
     }
     dimension = 2 if body["mesh"].get("shape") == "rectangle" else 3
     return tribotherm.Scene.from_dict(content | ({"gravity": up(dimension, -9.81)} if gravity else {}))
+
+
+def film(path):
+    """The frames of a film, and its frame rate."""
+    reader = imageio_ffmpeg.read_frames(str(path))
+    facts = next(reader)
+    frames = [np.frombuffer(frame, np.uint8).reshape(*facts["size"][::-1], 3).astype(int) for frame in reader]
+    return frames, facts["fps"]
+
+
+def area(mesh, facets):
+    a, b, c = mesh.points[facets].transpose(1, 0, 2)
+    return np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2

@@ -3,6 +3,7 @@
 from ._child import isolated
 from ._errors import CancelledError, ConvergenceError, ModelWarning, SceneError, TribothermError
 from ._export import export
+from ._export.blender import find_blender
 from ._frame import Frame
 from ._mesh.foundations import Obstacle
 from ._mesh.keeping import build_mesh, kept_mesh, save_scene
@@ -18,18 +19,22 @@ from ._scene.text import load_scene
 from ._studies.bunny import download_bunny, with_bunny
 from ._studies.convergence import Study, convergence_study
 from ._studies.paper import reproduce_paper
+from ._view.look import Look
+from ._view.stage import Stage
 
 __all__ = [
     "MESH_SUFFIXES",
     "CancelledError",
     "ConvergenceError",
     "Frame",
+    "Look",
     "Mesh",
     "ModelWarning",
     "Obstacle",
     "Result",
     "Scene",
     "SceneError",
+    "Stage",
     "Study",
     "Surface",
     "TribothermError",
@@ -37,6 +42,7 @@ __all__ = [
     "convergence_study",
     "download_bunny",
     "export",
+    "find_blender",
     "inspect_mesh",
     "isolated",
     "kept_mesh",

@@ -1,4 +1,4 @@
-"""Names for the array types in annotations."""
+"""Names for the array types in annotations, and what every layer does with points."""
 
 from typing import Any
 
@@ -8,3 +8,14 @@ from numpy.typing import NDArray
 Floats = NDArray[Any]  # NumPy's hints mistake many results for integers, such as weighted `bincount`
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+
+
+def padded(vectors: Any) -> Floats:
+    """With a zero z component added if there is none."""
+    vectors = np.asarray(vectors, dtype=float)
+    return vectors if vectors.shape[-1] == 3 else np.concatenate([vectors, np.zeros((*vectors.shape[:-1], 1))], axis=-1)
+
+
+def bounds_of(points: Floats) -> Floats:
+    columns = np.ascontiguousarray(points.T)  # many times faster than reducing over rows
+    return np.array([columns.min(axis=1), columns.max(axis=1)])

@@ -20,6 +20,7 @@ from typing import IO, Any
 from ._errors import CancelledError, TribothermError
 
 POLL_SECONDS = 0.05
+NO_CONSOLE = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 # The child takes its parent's search path first, so that it finds the same modules.
 BOOTSTRAP = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); from tribotherm._child import serve; serve()"
@@ -47,7 +48,7 @@ def isolated(
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         env=os.environ | {"TMPDIR": scratch.name},
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        creationflags=NO_CONSOLE,
     )
     messages: queue.Queue[tuple[str, Any]] = queue.Queue(maxsize=1)
     last_lines: deque[str] = deque(maxlen=3)
@@ -84,6 +85,14 @@ def isolated(
                 with suppress(queue.Empty):
                     messages.get_nowait()
                 helper.join(timeout=0.01)
+
+
+def system_environment() -> dict[str, str]:
+    """For another program, which must not load this one's Python or libraries."""
+    variables = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "PYTHONHOME")}
+    if getattr(sys, "frozen", False):
+        variables["LD_LIBRARY_PATH"] = variables.get("LD_LIBRARY_PATH_ORIG", "")
+    return variables
 
 
 def _converse(child: subprocess.Popen[bytes], request: Any, messages: queue.Queue[tuple[str, Any]]) -> None:

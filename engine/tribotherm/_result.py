@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
@@ -22,11 +23,17 @@ from ._scene.text import scene_as_text, scene_from_text
 KIND = "tribotherm result"
 FORMAT = 1
 STATE = ("displacement", "velocity", "temperature")
+MOTION = STATE[:2]
 NUMBERS = ("step", "time", "iterations", "residual")
 
 
 def magnitude(field: Floats) -> Floats:
     return field if field.ndim == 1 else np.sqrt(np.einsum("ij,ij->i", field, field))
+
+
+def _bulk_high(temperature: Floats) -> float:
+    rank = int(0.97 * len(temperature))
+    return float(np.partition(temperature, rank)[rank])
 
 
 class Result:
@@ -74,6 +81,8 @@ class Result:
     def append(self, frame: Frame) -> None:
         values = {name: getattr(frame, name) for name in (*STATE, *NUMBERS)} | frame.fields
         values |= {"low": frame.temperature.min(), "high": frame.temperature.max()}
+        values |= {"mean": self._node_weights @ frame.temperature, "bulk_high": _bulk_high(frame.temperature)}
+        values |= {"motion_highs": [magnitude(getattr(frame, name)).max() for name in MOTION]}
         if frame.energy:
             values["energy"] = [frame.energy[name] for name in ENERGY_TERMS]
             values["field_highs"] = [magnitude(frame.fields[name]).max() for name in FIELD_NAMES]
@@ -130,25 +139,56 @@ class Result:
             raise TribothermError(f"{self.path} holds no frames.")
         return float(self._columns["low"][:count].min()), float(self._columns["high"][:count].max())
 
-    def field_range(self, name: str) -> tuple[float, float]:
-        """The extremes, in all frames, of `"temperature"` or of the size of one of the frames' `fields`."""
+    def field_range(self, name: str, *, spikes: bool = True) -> tuple[float, float]:
+        """The extremes, in all frames, of `"temperature"` or of the size of any other nodal array.
+
+        Without `spikes` the range stops short of a few nodes far hotter than the rest, which would take all colours.
+        """
         if name == "temperature":
-            return self.temperature_range()
-        if name not in FIELD_NAMES or "field_highs" not in self._columns:
-            raise TribothermError(f"{self.path} has no field {name!r}.")
-        return 0.0, float(self._columns["field_highs"][: self._count, FIELD_NAMES.index(name)].max())
+            low, high = self.temperature_range()
+            if spikes or "bulk_high" not in self._columns:
+                return low, high
+            span = max(float(self._columns["bulk_high"][: self._count].max()) - low, (high - low) / 20)
+            return low, low + span if span < (high - low) / 3 else high
+        self._require_field(name)
+        if name in FIELD_NAMES:
+            return 0.0, float(self._columns["field_highs"][: self._count, FIELD_NAMES.index(name)].max())
+        if "motion_highs" in self._columns:
+            return 0.0, float(self._columns["motion_highs"][: self._count, MOTION.index(name)].max())
+        return 0.0, float(max(magnitude(nodal_values(self, name, index)).max() for index in range(self._count)))
+
+    def time_of(self, index: int) -> float:
+        """The time of a frame, without reading it."""
+        time = self.scene.time
+        return min(range(self._count)[index] * time.store_every, time.steps) * time.step
+
+    def index_at(self, time: float) -> int:
+        """The last frame up to a time."""
+        own = self.scene.time
+        step = int(time / own.step + 1e-6)
+        return self._count - 1 if step >= own.steps else min(max(step, 0) // own.store_every, self._count - 1)
 
     def history(self) -> dict[str, Floats]:
-        """`time`, each term of the energy, and `foundation_forces`, with one row for each frame."""
+        """One row for each frame: `time`, the terms of the energy, `foundation_forces`, the least, mean and greatest
+        temperature, `iterations` and `residual`."""
         count, columns = self._count, self._columns
-        history = {name: columns[name][:count] for name in ("time", "foundation_forces") if name in columns}
-        return history | (
-            dict(zip(ENERGY_TERMS, columns["energy"][:count].T, strict=True)) if "energy" in columns else {}
-        )
+        names = {name: name for name in ("time", "foundation_forces", "iterations", "residual")}
+        names |= {"min_temperature": "low", "mean_temperature": "mean", "max_temperature": "high"}
+        with self._damage_explained():
+            history = {name: columns[column][:count] for name, column in names.items() if column in columns}
+            return history | (
+                dict(zip(ENERGY_TERMS, columns["energy"][:count].T, strict=True)) if "energy" in columns else {}
+            )
+
+    def node_history(self, node: int, name: str = "temperature") -> Floats:
+        """A nodal array's value at one node, with one row for each frame."""
+        self._require_field(name)
+        with self._damage_explained():
+            return self._columns[name][: self._count, range(len(self.mesh.points))[node]]
 
     def summary(self) -> list[dict[str, Any]]:
         """Volume-weighted means and extremes of each frame."""
-        weights = nodal_shares(self.mesh.cells, self.mesh.volumes / self.mesh.volumes.sum(), len(self.mesh.points))
+        weights = self._node_weights
         return [
             {
                 "time": frame.time,
@@ -181,6 +221,14 @@ class Result:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    @cached_property
+    def _node_weights(self) -> Floats:
+        return nodal_shares(self.mesh.cells, self.mesh.volumes / self.mesh.volumes.sum(), len(self.mesh.points))
+
+    def _require_field(self, name: str) -> None:
+        if name not in (*STATE, *FIELD_NAMES) or name not in self._columns:
+            raise TribothermError(f"{self.path} has no field {name!r}.")
+
     def _read_header(self) -> None:
         file = self._file
         if file.attrs.get("kind") != KIND:
@@ -207,3 +255,10 @@ class Result:
             if hasattr(self, "_count") and not self._file:
                 raise TribothermError(f"{self.path} has been closed.") from None
             raise TribothermError(f"Cannot read {self.path}: it is damaged or not a result ({error}).") from None
+
+
+def nodal_values(result: Result, name: str, index: int) -> Floats:
+    """One array of a frame, without reading the others."""
+    result._require_field(name)
+    with result._damage_explained():
+        return result._columns[name][index]

@@ -19,11 +19,12 @@ def main() -> int:
     from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 
-    from ._style import apply_style
+    from ._view.opengl import request_format
     from ._window import MainWindow
 
+    request_format()
     application = QApplication(sys.argv[:1])
-    apply_style(application)
+    application.setApplicationName("Tribotherm")
     window = MainWindow()
     sys.excepthook = lambda _, error, __: window.workbench.journal.fail(error)
     window.show()
@@ -36,7 +37,9 @@ def main() -> int:
     waker = QTimer(interval=250)
     waker.timeout.connect(lambda: None)
     waker.start()
-    gc.freeze()  # otherwise each full collection walks all the libraries, and the window stutters
+    # Otherwise each full collection walks all the libraries, and the window stutters.
+    gc.freeze()
+    window.viewport.loading.changed.connect(gc.freeze)
     status = application.exec()
     window.shut_down()
     return status

@@ -8,13 +8,14 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QPlainTextEdit, QProgressBar,
 
 from ._forms.widgets import button
 from ._models.journal import Journal, clock
+from ._models.picking import WAYS
 from ._models.task import Task
 from ._models.workbench import Workbench
-from ._style import ALARM, CAUTION, configured, icon, label
+from ._style import configured, icon, label
 
 
 class Banner(QFrame):
-    """An error or warning stays in sight until it is dismissed, or the user edits or starts work. It blocks nothing."""
+    """A message stays in sight until it is dismissed, or the user edits or starts work. It blocks nothing."""
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
@@ -26,24 +27,30 @@ class Banner(QFrame):
         )
         dismiss.clicked.connect(self.hide)
         layout = QHBoxLayout(self)
+        layout.setContentsMargins(10, 4, 6, 4)
         for widget, stretch in ((self._sign, 0), (self.message, 1), (dismiss, 0)):
             layout.addWidget(widget, stretch)
         workbench.journal.failed.connect(self._show_error)
         workbench.journal.warned.connect(self._show_warning)
+        workbench.journal.told.connect(self._show_news)
         for task in workbench.tasks:
-            if task is not workbench.geometry.loading:
+            if task not in workbench.quiet_tasks:
                 task.started.connect(self.hide)
         workbench.document.changed.connect(self.hide)
 
     def _show_error(self, message: str) -> None:
-        self._show(message, "alert-circle", ALARM, "#fdecea")
+        self._show(message, "alert-circle", "alarm")
 
     def _show_warning(self, message: str) -> None:
-        self._show(message, "alert", CAUTION, "#fff4dc")
+        self._show(message, "alert", "caution")
 
-    def _show(self, message: str, sign: str, ink: str, paper: str) -> None:
-        self.setStyleSheet(f"QFrame#banner {{ background: {paper}; border-bottom: 1px solid {ink}; }}")
-        self._sign.setPixmap(icon(sign, ink).pixmap(20))
+    def _show_news(self, message: str) -> None:
+        self._show(message, "information", "accent_ink")
+
+    def _show(self, message: str, sign: str, colour: str) -> None:
+        self.setProperty("role", colour)
+        self.style().polish(self)
+        self._sign.setPixmap(icon(sign, colour).pixmap(20))
         self.message.setText(message)
         self.show()
 
@@ -51,7 +58,7 @@ class Banner(QFrame):
 class Log(QPlainTextEdit):
     def __init__(self, journal: Journal) -> None:
         super().__init__(readOnly=True, maximumBlockCount=5000)
-        self.setAccessibleName("Log")
+        configured(self, accessibleName="Log", objectName="log", tabChangesFocus=True)
         self.setMinimumHeight(40)
         journal.noted.connect(self._append)
 
@@ -70,25 +77,46 @@ class Log(QPlainTextEdit):
 class Status(QStatusBar):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(sizeGripEnabled=False)
-        self._workbench = workbench
+        self._workbench, self._hinting = workbench, True
         self.text = label(wrap=False)
         self.bar = configured(QProgressBar(), textVisible=False, maximumWidth=220, maximumHeight=12)
         self._cancel = button("Cancel", "Stop this work", lambda: task.cancel() if (task := self._task()) else None)
+        self.text.setMinimumWidth(1)
         self.addWidget(self.text, 1)
         self.addPermanentWidget(self.bar)
         self.addPermanentWidget(self._cancel)
         self.setFixedHeight(self.sizeHint().height())
         self._clock = QTimer(self, interval=500)
         self._clock.timeout.connect(workbench.changed)
-        workbench.changed.connect(self._refresh)
+        for signal in (workbench.changed, workbench.viewing.changed, workbench.playback.changed):
+            signal.connect(self._refresh)
+        self._refresh()
+
+    def set_hinting(self, hinting: bool) -> None:
+        self._hinting = hinting
         self._refresh()
 
     def _task(self) -> Task | None:
         # Placing a small body takes an instant, and should not make the bar blink.
-        loading = self._workbench.geometry.loading
+        quiet = self._workbench.quiet_tasks
         return next(
-            (task for task in self._workbench.tasks if task.busy and (task is not loading or task.elapsed > 0.3)), None
+            (task for task in self._workbench.tasks if task.busy and (task not in quiet or task.elapsed > 0.3)), None
         )
+
+    def _hint(self) -> str:
+        viewing, flat = self._workbench.viewing, self._workbench.document.scene.dimension == 2
+        camera = (
+            "Drag to move the view, scroll to zoom."
+            if flat
+            else "Drag to turn the view, Shift+drag to move it, scroll to zoom."
+        )
+        if self._workbench.playback.shown:
+            return f"{camera} Click the body to plot that point's history."
+        if viewing.picking:
+            return f"{WAYS[viewing.picking.way]}. Hold Ctrl to take away. Drag with the right button to look around."
+        if viewing.subject.startswith(("geometry", "foundation.")):
+            return f"{camera} Drag an arrow to move this, a ring to turn it, the square to scale it."
+        return camera
 
     def _refresh(self) -> None:
         task, runner = self._task(), self._workbench.runner
@@ -100,9 +128,7 @@ class Status(QStatusBar):
         self.bar.setVisible(task is not None and task.fraction is not None)
         self._cancel.setVisible(task is not None and task is not runner.task)
         if task is None:
-            self.text.setText(
-                " Drag to turn the view, Shift+drag to move it, scroll to zoom. Drop a file here to open it."
-            )
+            self.text.setText(f" {self._hint()}" * self._hinting)
             return
         self.bar.setValue(round(100 * (task.fraction or 0)))
         stage = task.stage if task.fraction is not None else f"{task.stage}… {clock(task.elapsed)}"

@@ -1,5 +1,6 @@
 """The File menu's commands, with their dialogs."""
 
+import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -11,14 +12,17 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from tribotherm import MESH_SUFFIXES, TribothermError
 
+from ._models.defaults import UNITS
+from ._models.runs import Recording
+from ._models.series import write_csv
 from ._models.workbench import Workbench
+from ._view.charts import Chart
 
 SCENE_SUFFIX, RESULT_SUFFIXES = ".toml", (".h5", ".hdf5")
 OPENABLE = (SCENE_SUFFIX, *RESULT_SUFFIXES, *MESH_SUFFIXES)
 # A result that took less than this is quicker to run again than to be asked about.
 WORTH_KEEPING_SECONDS = 60
 
-LENGTHS = {"Millimetres": 0.001, "Centimetres": 0.01, "Metres": 1.0, "Inches": 0.0254}
 BUILT_IN = ""
 Button = QMessageBox.StandardButton
 
@@ -30,7 +34,7 @@ def _filter(title: str, suffixes: tuple[str, ...]) -> str:
 class FileCommands:
     def __init__(self, window: QWidget, workbench: Workbench) -> None:
         self._window, self._workbench = window, workbench
-        self._read_folder = self._write_folder = Path.cwd()
+        self._read_folder = self.write_folder = Path.cwd()
 
     def open(self) -> None:
         if path := self._ask_to_read("Open", _filter("Scenes, results and meshes", OPENABLE)):
@@ -46,10 +50,15 @@ class FileCommands:
             if suffix not in OPENABLE:
                 raise TribothermError(f"Cannot open {path}: Tribotherm opens {', '.join(OPENABLE)} files.")
             if suffix in MESH_SUFFIXES:
-                if scale := self._ask_for_unit(path):
-                    self._workbench.geometry.exchange({"file": str(path)}, scale)
-            elif self.may_discard():
+                self._workbench.geometry.exchange({"file": str(path)})
+                self._workbench.preferences.remember(path)
+            elif self.may_discard_scene():
                 (self._workbench.open_scene if suffix == SCENE_SUFFIX else self._workbench.open_result)(path)
+
+    def add_result(self) -> None:
+        if path := self._ask_to_read("Add a result", _filter("Results", RESULT_SUFFIXES)):
+            with self._reported():
+                self._workbench.open_result(path, beside=True)
 
     def ask_for_surface(self) -> dict[str, Any] | None:
         """A foundation's `geometry` table."""
@@ -60,12 +69,12 @@ class FileCommands:
     def _ask_for_unit(self, path: Path) -> float | None:
         if self._workbench.document.scene.units != "SI":
             return 1.0
-        return LENGTHS.get(
-            self._choose("Which unit?", f"Mesh files name no unit. What are the lengths in {path.name}?", LENGTHS)
+        return UNITS.get(
+            self._choose("Which unit?", f"Mesh files name no unit. What are the lengths in {path.name}?", UNITS)
         )
 
-    def _choose(self, title: str, text: str, choices: Iterable[str]) -> str:
-        box = QMessageBox(QMessageBox.Icon.Question, title, text, Button.Cancel, self._window)
+    def _choose(self, title: str, text: str, choices: Iterable[str], parent: QWidget | None = None) -> str:
+        box = QMessageBox(QMessageBox.Icon.Question, title, text, Button.Cancel, parent or self._window)
         box.setTextFormat(Qt.TextFormat.PlainText)
         for choice in choices:
             box.addButton(choice, QMessageBox.ButtonRole.AcceptRole)
@@ -75,7 +84,7 @@ class FileCommands:
 
     def open_example(self, path: Path) -> None:
         bunny = self.ask_for_bunny() if path.name.startswith("paper-3d") else BUILT_IN
-        if bunny is not None and self.may_discard():
+        if bunny is not None and self.may_discard_scene():
             with self._reported():
                 self._workbench.open_scene(path)
                 if bunny != BUILT_IN:
@@ -96,33 +105,49 @@ class FileCommands:
         path = self._ask_to_write("Save the scene", "Scene", SCENE_SUFFIX)
         return path is not None and self._save_to(path)
 
-    def save_result(self) -> None:
-        if path := self._ask_to_write("Save the result", "Result", RESULT_SUFFIXES[0]):
+    def save_result(self, recording: Recording | None = None) -> None:
+        recording = recording or self._workbench.runs.current
+        if recording and (
+            path := self._ask_to_write("Save the result", "Result", RESULT_SUFFIXES[0], f"-{recording.name.lower()}")
+        ):
             with self._reported():
-                self._workbench.save_result(path)
+                self._workbench.save_result(recording, path)
 
-    def export(self, suffix: str, title: str) -> None:
-        if path := self._ask_to_write("Export", title.replace("(", "- ").replace(")", ""), suffix):
+    def save_chart(self, chart: Chart) -> None:
+        if path := self._ask_to_write("Save the curves", "Table", ".csv", f"-{chart.topic.title.lower()}"):
             with self._reported():
-                self._workbench.export(path)
+                write_csv(path, chart.series(), chart.unit)
+                self._workbench.journal.note(f"Saved the curves as {path}.")
 
-    def may_discard(self) -> bool:
-        """Ask before edits or a long run's result are lost."""
-        document, recording = self._workbench.document, self._workbench.runner.recording
-        if document.modified:
-            answer = self._ask(f"Save the changes to “{document.name}”?")
-            if answer == Button.Cancel or (answer == Button.Save and not self.save()):
-                return False
-        if recording and recording.unsaved_seconds > WORTH_KEEPING_SECONDS:
-            answer = self._ask("The result of the last run has not been saved. Save it first?")
-            if answer == Button.Save:
-                self.save_result()
-            return answer == Button.Discard
+    def proposal(self, suffix: str, ending: str = "") -> Path:
+        document = self._workbench.document
+        name = re.sub(r"[^\w-]+", "-", document.name.lower() * (not document.path) + ending).strip("-")
+        stem = f"{document.path.stem}{'-' * bool(name)}{name}" if document.path else name or "scene"
+        return (document.path.parent if document.path else self.write_folder) / f"{stem}{suffix}"
+
+    def may_replace(self, path: Path, parent: QWidget) -> bool:
+        text = f"{path.name} exists already."
+        return not os.path.lexists(path) or self._choose("Replace it?", text, ["Replace"], parent) == "Replace"
+
+    def may_discard_scene(self) -> bool:
+        document = self._workbench.document
+        answer = self._ask(f"Save the changes to “{document.name}”?") if document.modified else Button.Discard
+        return answer == Button.Discard or (answer == Button.Save and self.save())
+
+    def may_discard_runs(self) -> bool:
+        for recording in self._workbench.runs.all:
+            if recording.unsaved_seconds > WORTH_KEEPING_SECONDS:
+                answer = self._ask(f"The result of “{recording.name}” has not been saved. Save it first?")
+                if answer == Button.Save:
+                    self.save_result(recording)
+                if answer != Button.Discard:
+                    return False
         return True
 
     def _save_to(self, path: Path) -> bool:
         with self._reported():
             self._workbench.document.save(path)
+            self._workbench.preferences.remember(path)
             shape = self._workbench.geometry.shape
             kept = " Its mesh is beside it, in tribotherm-meshes." * bool(shape and shape.surface and shape.mesh)
             self._workbench.journal.note(f"Saved the scene as {path}.{kept}")
@@ -153,16 +178,14 @@ class FileCommands:
             self._read_folder = path.parent
         return path
 
-    def _ask_to_write(self, title: str, kind: str, suffix: str) -> Path | None:
-        document = self._workbench.document
-        folder = document.path.parent if document.path else self._write_folder
-        dialog = QFileDialog(self._window, title, str(folder), _filter(kind, (suffix,)))
+    def _ask_to_write(self, title: str, kind: str, suffix: str, ending: str = "") -> Path | None:
+        proposal = self.proposal(suffix, ending)
+        dialog = QFileDialog(self._window, title, str(proposal.parent), _filter(kind, (suffix,)))
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(suffix[1:])
-        name = document.name if document.path else document.scene.body[0].name
-        dialog.selectFile(re.sub(r"[^\w-]+", "-", name).strip("-") + suffix)
+        dialog.selectFile(proposal.name)
         if path := _chosen(dialog):
-            self._write_folder = path.parent
+            self.write_folder = path.parent
         return path
 
 

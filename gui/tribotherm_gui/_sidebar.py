@@ -1,23 +1,29 @@
 """The model tree, in working order, above the property panel."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QScrollArea, QSplitter, QTreeWidget, QTreeWidgetItem
 
 from ._file_commands import FileCommands
 from ._models.journal import counted
+from ._models.runs import Recording
 from ._models.schema import value_at
 from ._models.workbench import Workbench
 from ._pages import settings
+from ._pages.export import ExportPage
 from ._pages.geometry import GeometryPage
 from ._pages.material import MaterialPage
 from ._pages.mesh import MeshPage, cell_count
 from ._pages.page import Page
-from ._pages.run import ExportPage, RunPage
-from ._style import configured, icon
+from ._pages.results import RecordingPage, ResultsPage
+from ._pages.run import RunPage
+from ._style import COLOURS, configured, icon
 
-MOST_ROWS = 12
+MOST_ROWS = 13
+OUT_OF_DATE = "out of date"
+CONTACT = "body.0.contact_region"
 
 
 @dataclass(frozen=True)
@@ -30,26 +36,26 @@ class Entry:
 
 
 class Sidebar(QSplitter):
-    selected = Signal(str)
-
-    def __init__(self, workbench: Workbench, files: FileCommands) -> None:
+    def __init__(self, workbench: Workbench, files: FileCommands, export: Callable[[str], None]) -> None:
         super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=1)
-        self._workbench, self._files = workbench, files
+        self._workbench, self._files, self._export = workbench, files, export
         self.tree = configured(
             QTreeWidget(), columnCount=2, headerHidden=True, rootIsDecorated=False, itemsExpandable=False
         )
         self.tree.setAccessibleName("Model tree")
         self.tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
-        self.panel = QScrollArea(widgetResizable=True)
+        self.panel = configured(QScrollArea(widgetResizable=True), focusPolicy=Qt.FocusPolicy.NoFocus)
         self.panel.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.addWidget(self.tree)
         self.addWidget(self.panel)
         self.setStretchFactor(1, 1)
-        self.setMinimumWidth(370)
+        self.setMinimumWidth(405)
         self.items: dict[str, QTreeWidgetItem] = {}
         self.key = ""
         self.tree.currentItemChanged.connect(self._on_click)
-        workbench.document.changed.connect(self._refresh)
+        self.tree.itemClicked.connect(self._show_subject)
+        workbench.geometry.importing.started.connect(self._show_geometry)
+        workbench.viewing.changed.connect(self._refresh)
         workbench.changed.connect(self._refresh)
         self._refresh()
 
@@ -65,29 +71,28 @@ class Sidebar(QSplitter):
             self.items = {}
             for entry in entries:
                 item = self.items[entry.key] = QTreeWidgetItem(self.items[entry.parent] if entry.parent else self.tree)
-                item.setText(0, f"{entry.title}   ")
                 item.setIcon(0, icon(entry.icon, color_selected="white"))
                 item.setData(0, Qt.ItemDataRole.UserRole, entry.key)
-                item.setForeground(1, Qt.GlobalColor.darkGray)
             self.tree.expandAll()
             wanted = min(len(entries), MOST_ROWS) * self.tree.sizeHintForRow(0) + 8
             self.setSizes([wanted, max(self.height() - wanted, 300)])
             self.tree.blockSignals(False)
             # After a removal: the last of the same kind, or else the entry above.
-            kin = [key for key in self.items if key.partition(".")[0] == self.key.partition(".")[0]]
-            self.select(
-                self.key
-                if self.key in self.items
-                else kin[-1]
-                if kin
-                else list(self.items)[min(max(0, place - 1), len(entries) - 1)]
-            )
+            kin = [key for key in self.items if key.rstrip(".0123456789") == self.key.rstrip(".0123456789")]
+            above = list(self.items)[min(max(0, place - 1), len(entries) - 1)]
+            self.select(self.key if self.key in self.items else kin[-1] if kin else above)
         for entry in entries:
-            self.items[entry.key].setText(1, entry.status)
+            item = self.items[entry.key]
+            item.setText(0, f"{entry.title[:28]}   ")
+            item.setText(1, entry.status)
+            item.setForeground(1, COLOURS["caution" if OUT_OF_DATE in entry.status else "hint"])
+
+    def _show_geometry(self) -> None:
+        self.select("geometry")
 
     def _entries(self) -> list[Entry]:
         workbench = self._workbench
-        scene, shape, recording = workbench.document.scene, workbench.geometry.shape, workbench.runner.recording
+        scene, shape, runs = workbench.document.scene, workbench.geometry.shape, workbench.runs
         content = scene.to_dict()
         mesh = (
             "meshing…"
@@ -96,15 +101,14 @@ class Sidebar(QSplitter):
             if shape and shape.mesh
             else "not made yet"
         )
-        run = [counted(len(recording.result), "frame")] if recording else []
-        if workbench.runner.task.busy:
-            run.append("paused" if workbench.runner.paused else "running")
-        run += ["out of date"] * workbench.out_of_date
+        steps = counted(scene.time.steps, "step")
+        run = "paused" if workbench.runner.paused else "running" if workbench.runner.task.busy else steps
+        results = f"comparing {len(runs.shown)}" if len(runs.shown) > 1 else "" if runs.all else "none yet"
         return [
             Entry("geometry", "Geometry", "cube-outline", scene.body[0].name),
             Entry("mesh", "Mesh", "vector-triangle", mesh),
             Entry("material", "Material", "layers-outline"),
-            Entry("loads", "Loads", "arrow-down-bold-outline"),
+            Entry("loads", "Loads and supports", "arrow-down-bold-outline"),
             *(
                 Entry(
                     f"{key}.{index}",
@@ -122,9 +126,34 @@ class Sidebar(QSplitter):
                 ]
                 or [Entry("foundation", "Foundation", "floor-plan", "none")]
             ),
-            Entry("run", "Run", "play-outline", ", ".join(run) or "not run yet"),
+            Entry(
+                CONTACT, "Contact region", "select-drag", "a part" if scene.body[0].contact_region else "whole boundary"
+            ),
+            Entry("run", "Run", "play-outline", run),
+            Entry("results", "Results", "compare", results),
+            *(
+                Entry(f"result.{id(each)}", each.name, "circle-small", self._state_of(each), "results")
+                for each in runs.all
+            ),
             Entry("export", "Export", "export-variant"),
         ]
+
+    def _state_of(self, recording: Recording) -> str:
+        return counted(len(recording.result), "frame") + f", {OUT_OF_DATE}" * self._workbench.out_of_date(recording)
+
+    def _recording(self) -> Recording | None:
+        return next((each for each in self._workbench.runs.all if self.key == f"result.{id(each)}"), None)
+
+    def _show_subject(self) -> None:
+        """The viewport shows what the page is about: the set-up, or a result."""
+        workbench, playback = self._workbench, self._workbench.playback
+        if recording := self._recording():
+            workbench.runs.show([recording])
+        if recording or self.key in ("results", "export"):
+            if not playback.shown:
+                playback.seek(playback.index)
+        elif self.key not in ("material", "run"):
+            playback.hide()
 
     def _on_click(self, item: QTreeWidgetItem | None) -> None:
         if item is None or (key := item.data(0, Qt.ItemDataRole.UserRole)) == self.key:
@@ -136,10 +165,12 @@ class Sidebar(QSplitter):
             old.setParent(self.panel)
             old.hide()
             old.deleteLater()
+        self._workbench.viewing.attend_to(key)
         page = self._page(key)
         self.panel.setWidget(page)
         page.refresh()
-        self.selected.emit(key)
+        if self.tree.hasFocus():
+            self._show_subject()
 
     def _page(self, key: str) -> Page:
         workbench, files = self._workbench, self._files
@@ -157,5 +188,11 @@ class Sidebar(QSplitter):
             case ["run"]:
                 return RunPage(workbench)
             case ["export"]:
-                return ExportPage(workbench, files.export, files.save_result)
+                return ExportPage(workbench, self._export, files.save_result)
+            case ["result", _] if recording := self._recording():
+                return RecordingPage(workbench, files, recording)
+            case ["results"]:
+                return ResultsPage(workbench, files)
+            case [*_, "contact_region"]:
+                return settings.contact_page(workbench, key)
         return settings.condition_page(workbench, key)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+BLENDER_SCRIPT = Path(__file__).parent / "blender_scene.py"
 EXAMPLES = Path(__file__).parent / "examples"
 MATERIALS = Path(__file__).parent / "materials.toml"
 NEW_SCENE = Path(__file__).parent / "new-scene.toml"

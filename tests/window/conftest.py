@@ -6,6 +6,7 @@ import threading
 import pytest
 
 from helpers import workers
+from tribotherm_gui._view.opengl import request_format
 from window.user import User
 
 
@@ -30,15 +31,30 @@ def display():
 
 @pytest.fixture(scope="session")
 def qapp_args(display):
+    request_format()
     return ["tribotherm"]
 
 
 @pytest.fixture
-def user(qapp, qtbot, tmp_path, monkeypatch):
-    """Someone in front of a fresh window. Afterwards no thread or process may be left."""
+def newcomer(qapp, qtbot, tmp_path, monkeypatch):
+    """Someone in front of the start page. Afterwards no thread or process may be left."""
     monkeypatch.chdir(tmp_path)
-    someone = User(qapp, qtbot)
+    someone = User(qtbot)
     yield someone
     someone.leave()
     assert not [thread.name for thread in threading.enumerate() if thread.name == "tribotherm-task"]
     assert not workers()
+
+
+@pytest.fixture
+def user(newcomer):
+    newcomer.click("Skidding ring")
+    newcomer.wait_for_rest()
+    return newcomer
+
+
+@pytest.fixture
+def engineer(newcomer):
+    newcomer.click("New scene")
+    newcomer.wait_for_rest()
+    return newcomer

@@ -11,7 +11,17 @@ from window.user import LEFT
 
 def test_the_tree_is_in_working_order(user):
     titles = [item.text(0).strip() for item in user.window.sidebar.items.values()]
-    assert titles == ["Geometry", "Mesh", "Material", "Loads", "Foundation", "Run", "Export"]
+    assert titles == [
+        "Geometry",
+        "Mesh",
+        "Material",
+        "Loads and supports",
+        "Foundation",
+        "Contact region",
+        "Run",
+        "Results",
+        "Export",
+    ]
 
 
 def test_a_wrong_value_is_marked_and_not_applied(user):
@@ -41,7 +51,7 @@ def test_formulas_and_tractions(user):
     user.type("body.0.body_force.0", "sin(t)")
     assert user.scene.body[0].body_force == ("sin(t)", 0, -2)
 
-    user.pick_from(user.button("Add a condition on the boundary").menu(), "Traction")
+    user.pick_from(user.button("Add a support, load or thermal condition").menu(), "Traction")
     user.step("body.0.traction.0.value.2", -2)
     user.choose("body.0.traction.0.region", "Box")
     user.type("body.0.traction.0.region.box.0.2", "0.9")

@@ -48,14 +48,14 @@ def test_a_result_opens_runs_and_exports_without_its_mesh_file(user, tmp_path):
     assert body_pixels(user.sees())[0] > 10_000
     user.select("run")
     user.type("time.end", "0.05")
-    assert "out of date" in user.window.sidebar.items["run"].text(1)
-    user.click("Run")
-    user.wait_for_rest()
+    assert "out of date" in list(user.window.sidebar.items.values())[-2].text(1)
+    user.run()
+    user.export("PLY sequence", tmp_path / "p")
+    user.export("ParaView series (VTU)", tmp_path / "v")
     user.select("export")
-    for button, name in (("PLY sequence", "p"), ("ParaView series (VTU)", "v"), ("Save the result", "s")):
-        user.answer(user.naming(tmp_path / name))
-        user.click(button)
-        user.wait_for_rest()
+    user.answer(user.naming(tmp_path / "s"))
+    user.click("Save the result")
+    user.wait_for_rest()
     assert len(list(tmp_path.glob("p_*.ply"))) == len(list(tmp_path.glob("v_frames/frame_*.vtu"))) == 6
     for name, frames in (("r.h5", 21), ("s.h5", 6)):
         with tribotherm.Result(tmp_path / name) as result:
@@ -81,7 +81,7 @@ def test_closing_asks_about_unsaved_edits(user, tmp_path):
     assert not user.window.close()
     user.answer(user.accepting, user.accepting)
     assert user.window.close()
-    assert tribotherm.load_scene(tmp_path / "ring.toml").body[0].mesh.radius == 0.4
+    assert tribotherm.load_scene(tmp_path / "skidding-ring.toml").body[0].mesh.radius == 0.4
 
 
 def test_the_command_opens_a_file_and_ends_cleanly(qapp, tmp_path):
@@ -89,7 +89,7 @@ def test_the_command_opens_a_file_and_ends_cleanly(qapp, tmp_path):
     with subprocess.Popen([program, _scene_file(tmp_path)], stderr=subprocess.PIPE, text=True) as window:
         for _ in range(600):
             shot = qapp.primaryScreen().grabWindow(0).toImage()
-            body = shot.pixelColor(860, 380)
+            body = shot.pixelColor(800, 330)
             if body.blue() > body.green() + 20:
                 break
             with pytest.raises(subprocess.TimeoutExpired):
@@ -106,8 +106,10 @@ def test_a_result_that_was_let_go_can_be_reopened(user, tmp_path):
     user.wait_for_frames(21)
     user.wait_for_rest()
     scene = user.scene
+    user.select(list(user.window.sidebar.items)[-2])
+    user.click("Remove")
+    assert user.workbench.runs.all == []
     user.pick("Skidding ring")
-    assert user.workbench.runner.recording is None
     user.pick("Reopen last run")
     user.wait_for_rest()
     assert (user.scene, len(user.result)) == (scene, 21)

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit
 
 from helpers import cube, workers, write_obj
-from tribotherm_gui._studies import StudyDialog
+from tribotherm_gui._dialogs.studies import StudyDialog
 from window.user import LEFT
 
 MATERIAL = "body.0.material"
@@ -70,9 +70,11 @@ def test_anisotropic_graded_and_nonlinear_material(user):
 
 
 def test_every_boundary_condition_can_be_added_and_run(user):
-    for title in ("Displacement", "Traction", "Pressure", "Temperature", "Heat flux", "Convection"):
+    for title in ("Support", "Traction", "Pressure", "Temperature", "Heat flux", "Convection"):
         user.select("loads")
-        user.pick_from(user.button("Add a condition on the boundary").menu(), title)
+        user.pick_from(user.button("Add a support, load or thermal condition").menu(), title)
+        if title != "Convection":
+            user.choose(f"{user.window.sidebar.key}.region", "Whole boundary")
     user.select("body.0.displacement.0")
     user.type("body.0.displacement.0.z", "t / 10")
     user.bot.mouseClick(user.field("body.0.displacement.0.y:on"), LEFT)

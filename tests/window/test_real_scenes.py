@@ -2,21 +2,13 @@
 
 import numpy as np
 import pytest
-from pyqtgraph import PlotWidget
 from PySide6.QtWidgets import QLineEdit
 
 import tribotherm
 from helpers import cube, write_obj
-from window.user import LEFT, body_pixels
+from window.user import body_pixels
 
 MATERIAL = "body.0.material"
-
-
-@pytest.fixture
-def engineer(user):
-    user.click("New")
-    user.wait_for_rest()
-    return user
 
 
 def test_units_and_the_library(engineer):
@@ -40,12 +32,14 @@ def test_units_and_the_library(engineer):
     assert user.scene.body[0].material.lame_mu == pytest.approx(2.5e6 / 2.96)
 
 
-def test_import_asks_for_the_unit_and_a_step_is_suggested(engineer, tmp_path):
+def test_the_unit_is_guessed_and_a_step_is_suggested(engineer, tmp_path):
     user = engineer
-    user.answer(lambda box: user.click("Millimetres", box))
+    user.select("loads")
+    user.type("body.0.initial_temperature", "30")
     user.drop(write_obj(tmp_path / "part.obj", cube(40)))
     user.wait_for_rest()
-    assert np.ptp(user.workbench.geometry.shape.points, axis=0) == pytest.approx(0.04)
+    assert "0.04 × 0.04 × 0.04 m, taking the file to be in millimetres" in user.window.banner.message.text()
+    assert (user.scene.body[0].initial_temperature, user.scene.body[0].material.young) == (30, 190e9)
     user.select("run")
     user.click("Suggest a step")
     user.wait_until(lambda: user.scene.time.step != 0.002)
@@ -83,20 +77,22 @@ def test_fields_and_charts(engineer):
     user = engineer
     user.run_until("0.1")
     temperature = user.sees()
-    user.choose(user.window.field, "Von Mises stress")
+    user.choose(user.window.view_bar.field, "Von Mises stress")
     assert np.abs(user.sees() - temperature).mean() > 1
-    user.choose(user.window.field, "Stick or slip")
-    assert body_pixels(user.sees())[1] > 1000
+    user.choose(user.window.view_bar.field, "Stick or slip")
+    user.pick("Bottom")
+    assert body_pixels(user.sees())[1] > 10_000
 
-    tabs = user.window.tabs
-    for index, names in ((1, {"kinetic", "friction loss", "heat", "imbalance"}), (2, {"floor x", "floor z"})):
-        user.bot.mouseClick(tabs.tabBar(), LEFT, pos=tabs.tabBar().tabRect(index).center())
-        assert names <= tabs.currentWidget().curves.keys()
-        tabs.currentWidget().showEvent(None)
-        assert tabs.currentWidget().findChild(PlotWidget).getAxis("bottom").autoSIPrefixScale == 1
-    assert np.array_equal(
-        tabs.currentWidget().curves["floor z"].getData()[1], user.result.history()["foundation_forces"][:, 0, 2]
-    )
+    history = user.result.history()
+    for title, name, values in (
+        ("Temperature", "highest", [frame.temperature.max() for frame in user.result]),
+        ("Energy", "friction loss", history["friction_loss"]),
+        ("Contact force", "floor z", history["foundation_forces"][:, 0, 2]),
+        ("Iterations", "per step", [frame.iterations for frame in user.result]),
+    ):
+        chart = user.open_tab(title)
+        assert np.array_equal(chart.curves[name].getData()[1], values)
+        assert chart.plot.getAxis("bottom").autoSIPrefixScale == 1
 
 
 def test_every_law_starts_with_values_that_suit_si(engineer):

@@ -21,7 +21,7 @@ def test_first_press_of_run_shows_the_example_warming(user):
     assert body_pixels(user.sees())[0] == 0
     ranges, shown = [], set()
     user.window.viewport.drawn.connect(lambda: shown.add(user.workbench.playback.index))
-    user.workbench.runner.grew.connect(lambda: ranges.append(user.workbench.runner.recording.colours.high))
+    user.workbench.runner.grew.connect(lambda: ranges.append(user.workbench.viewing.colour_range()[1]))
     user.bot.keyClick(user.window, Qt.Key.Key_F5)
     user.wait_until(lambda: " left" in user.reads())
     user.wait_for_rest()
@@ -45,7 +45,7 @@ def test_pause_scrub_turn_resume_and_stop(user, tmp_path):
     before, count = user.sees(), playback.count
     user.wait_for_frames(count + 10)
     assert playback.index == 0
-    user.drag_view(120)
+    user.drag((200, 200), (320, 200))
     assert np.abs(user.sees() - before)[:, :700].mean() > 2
 
     user.click("Play or pause")
@@ -98,7 +98,7 @@ def test_closing_during_a_run_leaves_nothing(user, frames):
     user.wait_for_frames(frames)
     assert user.window.close()
     assert not workers()
-    assert not user.workbench.runner._scratch.exists()
+    assert not user.workbench.runs._scratch.exists()
 
 
 def test_a_step_that_fails_is_explained_and_the_rest_kept(user, tmp_path):

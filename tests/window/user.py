@@ -1,12 +1,15 @@
 """Drives the window with mouse and key events, and looks at its pixels."""
 
+import os
+
 import numpy as np
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage, QKeySequence
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
     QApplication,
+    QComboBox,
     QDialogButtonBox,
     QLabel,
     QLineEdit,
@@ -14,22 +17,26 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from tribotherm_gui._style import apply_style
 from tribotherm_gui._window import MainWindow
 
 LEFT = Qt.MouseButton.LeftButton
-PATIENCE_MS = 150_000
+CONTROL = {"stateKey": Qt.KeyboardModifier.ControlModifier}
+PATIENCE_MS = int(os.environ.get("TRIBOTHERM_PATIENCE", 150)) * 1000
 
 
 class User:
-    def __init__(self, application, qtbot):
-        apply_style(application)
+    def __init__(self, qtbot):
         self.bot, self.window = qtbot, MainWindow()
         self.workbench = self.window.workbench
         self.window.show()
         self.wait_until(self.window.windowHandle().isExposed)
         self.window.activateWindow()
+        self.wait_until(lambda: self.window.viewport.overlay)
         self.wait_for_rest()
+
+    @property
+    def view(self):
+        return self.window.viewport.overlay
 
     @property
     def scene(self):
@@ -37,7 +44,7 @@ class User:
 
     @property
     def result(self):
-        return self.workbench.runner.recording.result
+        return self.workbench.runs.current.result
 
     def leave(self):
         self.window.shut_down()
@@ -58,7 +65,12 @@ class User:
     def run_until(self, end):
         self.select("run")
         self.type("time.end", end)
+        self.run()
+
+    def run(self):
+        count = len(self.workbench.runs.all)
         self.click("Run")
+        self.wait_until(lambda: len(self.workbench.runs.all) > count or self.window.banner.isVisible())
         self.wait_for_rest()
         assert self.result.complete
 
@@ -72,7 +84,7 @@ class User:
     def click(self, name, within=None):
         button = self.button(name, within)
         assert button.isEnabled(), name
-        self.bot.mouseClick(button, LEFT)
+        self.bot.mouseClick(button, LEFT, pos=QPoint(8, button.height() // 2))
 
     def select(self, key):
         tree = self.window.sidebar.tree
@@ -85,7 +97,7 @@ class User:
         return next(each for each in self.window.sidebar.panel.findChildren(QWidget, key) if each.isVisible())
 
     def type(self, key, text, confirm=True):
-        field = self.field(key)
+        field = self.field(key) if isinstance(key, str) else key
         field.setFocus()
         self.bot.keyClick(field, Qt.Key.Key_A, Qt.KeyboardModifier.ControlModifier)
         self.bot.keyClicks(field, text)
@@ -115,7 +127,7 @@ class User:
 
     def pick(self, title):
         """Click an entry of the menu bar's menus."""
-        menus = self.window.menuBar().findChildren(QMenu)
+        menus = self.window.findChildren(QMenu)
         self.pick_from(next(menu for menu in menus if title in [each.text() for each in menu.actions()]), title)
 
     def answer(self, *steps):
@@ -176,11 +188,56 @@ class User:
         slider = self.window.timeline.slider
         self.bot.mouseClick(slider, LEFT, pos=QPoint(max(1, round(share * (slider.width() - 2))), slider.height() // 2))
 
-    def drag_view(self, pixels):
-        view = self.window.viewport.stage.plotter
-        self.bot.mousePress(view, LEFT, pos=QPoint(200, 200))
-        self.bot.mouseMove(view, QPoint(200 + pixels, 200))
-        self.bot.mouseRelease(view, LEFT, pos=QPoint(200 + pixels, 200))
+    def drag(self, start, end, widget=None, **modifier):
+        widget, (start, end) = widget or self.view, (np.round(each).astype(int) for each in (start, end))
+        self.bot.mousePress(widget, LEFT, pos=QPoint(*start.tolist()), **modifier)
+        for place in ((start + end) // 2, end):
+            self.bot.wait(20)
+            self.bot.mouseMove(widget, QPoint(*place.tolist()))
+        self.bot.mouseRelease(widget, LEFT, pos=QPoint(*end.tolist()), **modifier)
+        self.wait_until(lambda: not any(task.busy for task in self.workbench.quiet_tasks))
+
+    def pixel_of(self, *point):
+        self.bot.wait(100)
+        return self.view.sight.pixels(np.pad([point], ((0, 0), (0, 3 - len(point)))))[0]
+
+    def click_view(self, place, **modifier):
+        self.bot.mouseClick(self.view, LEFT, pos=QPoint(*np.round(place).astype(int).tolist()), **modifier)
+        self.wait_for_rest()
+
+    def handle(self, kind, axis):
+        self.bot.wait(100)
+        return self.view.handles.outlines()[kind, axis]
+
+    def press(self, keys):
+        (combination,) = QKeySequence(keys)
+        self.bot.keyClick(self.window.focusWidget() or self.window, combination.key(), combination.keyboardModifiers())
+        self.wait_for_rest()
+
+    def open_tab(self, title):
+        drawer = self.window.drawer
+        index = [drawer.tabText(index) for index in range(drawer.count())].index(title)
+        self.bot.mouseClick(drawer.tabBar(), LEFT, pos=drawer.tabBar().tabRect(index).center())
+        self.bot.wait(50)
+        return drawer.currentWidget()
+
+    def export(self, kind, path, command="Export", wait=True, **settings):
+        """Fills in the export dialog. The settings are named as its fields are, with _ for a space."""
+        self.click(command, self.window.commands.toolbar)
+        dialog = self.window.export_dialog
+        for name, text in ({"Format": kind, "File": str(path)} | settings).items():
+            editor = dialog.findChild(QWidget, name.replace("_", " "))
+            if isinstance(editor, QComboBox):
+                self.choose(editor, text)
+            else:
+                self.type(editor, text, confirm=False)
+                self.bot.keyClick(editor, Qt.Key.Key_Tab)
+        self.click("Export", dialog)
+        if wait:
+            self.wait_for_rest()
+            self.click("Close", dialog)
+            self.window.activateWindow()
+        return dialog
 
     def reads(self):
         """All the text of the window's visible labels, and the log."""

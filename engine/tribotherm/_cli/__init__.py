@@ -11,6 +11,7 @@ from pathlib import Path
 from .._errors import TribothermError
 from .._export import EXPORT_SUFFIXES
 from .._mesh.surface import PRESET_EDGES
+from .._view.look import Look
 from . import commands
 from .output import say
 
@@ -70,7 +71,7 @@ def _parser() -> argparse.ArgumentParser:
 
     export = add(commands.export, "result", json=False)
     export.add_argument("output", type=Path, help=f"ends in {', '.join(EXPORT_SUFFIXES)}")
-    export.add_argument("--range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="temperatures the colours span")
+    _add_export_flags(export)
 
     converge = add(commands.converge, "scene", json=True)
     converge.add_argument("-o", "--output", type=Path, required=True, metavar="FOLDER")
@@ -92,6 +93,33 @@ def _parser() -> argparse.ArgumentParser:
     verify.add_argument("cases", nargs="*", metavar="CASE", help="default: all")
     verify.add_argument("--report", type=Path, metavar="FOLDER", help="also write verification.md, with plots")
     return parser
+
+
+def _add_export_flags(export: argparse.ArgumentParser) -> None:
+    flag = export.add_argument
+    flag("--field", choices=list(Look.FIELDS), default="temperature", help="what the colours show")
+    flag("--colour-map", choices=Look.COLOUR_MAPS, default="plasma")
+    flag("--range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="the values that the colours span")
+    flag("--frames", type=int, nargs=2, metavar=("FIRST", "LAST"), help="from 1; default: all, or for PNG the last")
+    flag("--every", type=int, default=1, metavar="N", help="take one frame in N")
+    flag("--frame-rate", type=float, default=24, metavar="RATE", help="default: 24")
+    flag = export.add_argument_group("for pictures, films and .blend files").add_argument
+    flag("--size", type=int, nargs=2, default=(1280, 720), metavar=("WIDTH", "HEIGHT"), help="default: 1280 720")
+    flag("--view", choices=list(Look.VIEWS), default="home")
+    flag("--camera", type=float, nargs=2, metavar=("AZIMUTH", "ELEVATION"), help="in degrees, in place of --view")
+    flag("--span", type=float, metavar="LENGTH", help="what the picture's shorter side covers")
+    flag("--still-camera", action="store_true", help="show the whole path, and do not follow the body")
+    flag("--deformation", type=float, default=1, metavar="SCALE", help="magnify the change of shape")
+    flag("--cut", type=cut, metavar="AXIS:SHARE", help="such as y:0.5; --cut=-y:0.5 removes the other side")
+    flag("--edges", action="store_true", help="show the edges of the mesh")
+    flag("--dark", action="store_true", help="on a dark background")
+    flag("--beside", type=Path, nargs="+", default=[], metavar="RESULT.h5", help="up to three more, side by side")
+    flag("--blender", nargs="?", const=True, metavar="PROGRAM", help="have Blender render it; default: find Blender")
+
+
+def cut(text: str) -> tuple[str, float]:
+    axis, _, share = text.partition(":")
+    return axis, float(share or 0.5)
 
 
 def fraction(text: str) -> float:

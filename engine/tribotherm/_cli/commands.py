@@ -2,6 +2,7 @@
 
 import json
 from argparse import Namespace
+from contextlib import ExitStack
 from dataclasses import asdict
 
 from .. import _export, _run
@@ -15,6 +16,7 @@ from .._scene.text import load_scene
 from .._studies.bunny import download_bunny
 from .._studies.convergence import convergence_study, make_folder
 from .._studies.paper import reproduce_paper
+from .._view.look import Look
 from .output import answer, bar, print_table, say, share_bar, stages
 
 
@@ -66,10 +68,36 @@ def summary(options: Namespace) -> None:
 
 
 def export(options: Namespace) -> None:
-    """Write a result for Blender or ParaView, or as a picture."""
-    with Result(options.result) as result, bar("frame") as progress:
-        span = options.range and tuple(options.range)
-        files = _export.export(result, options.output, temperature_range=span, progress=progress)
+    """Write a result as a picture or film, or for Blender or ParaView."""
+    azimuth, elevation = options.camera or Look.VIEWS[options.view]
+    look = Look(
+        **{
+            name: getattr(options, name)
+            for name in ("field", "colour_map", "deformation", "edges", "cut", "span", "dark")
+        },
+        range=options.range and tuple(options.range),
+        azimuth=azimuth,
+        elevation=elevation,
+        perspective=bool(options.camera) or options.view == "home",
+        follow=not options.still_camera,
+    )
+    with ExitStack() as stack:
+        result, *beside = (stack.enter_context(Result(path)) for path in (options.result, *options.beside))
+        first, last = options.frames or (1, len(result))
+        if not (1 <= first <= last <= max(len(result), 1) and options.every >= 1):
+            raise TribothermError(f"--frames must rise within 1 to {len(result)}, and --every be at least 1.")
+        files = _export.export(
+            result,
+            options.output,
+            look=look,
+            frames=range(first - 1, last, options.every) if options.frames or options.every > 1 else None,
+            frame_rate=options.frame_rate,
+            size=tuple(options.size),
+            beside=beside,
+            captions=[each.path.stem for each in (result, *beside)] if beside else (),
+            blender=options.blender,
+            progress=stack.enter_context(bar("frame")),
+        )
     names = " and ".join(map(str, files)) if len(files) <= 2 else f"{counted(len(files), 'file')}, from {files[0]}"
     say(f"Wrote {names}.")
 

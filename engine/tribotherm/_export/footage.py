@@ -1,73 +1,91 @@
-"""What every export needs of a result: its frames, visible surface, colours and foundations."""
+"""What every export needs of a result: the chosen frames, the visible surface, colours and foundations."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from threading import Event
 
 import numpy as np
 
-from .._arrays import Floats, Ints
-from .._errors import TribothermError
+from .._arrays import Floats, Ints, padded
+from .._errors import CancelledError, TribothermError
+from .._files import PathLike
 from .._frame import Frame
-from .._result import Result
-from .._scene.obstacles import padded
+from .._result import Result, magnitude
+from .._view.camera import reach
+from .._view.colouring import Colouring
+from .._view.look import Look
 
-FOUNDATION_COLOUR = (0.62, 0.64, 0.67)  # sRGB
+LARGEST_SIDE = 8192
 
 
+@dataclass(eq=False)
 class Footage:
-    def __init__(
-        self,
-        result: Result,
-        temperature_range: tuple[float, float] | None = None,
-        progress: Callable[[int, int], None] | None = None,
-    ) -> None:
-        self.result, self._progress = result, progress
-        self.count = len(result)  # fixed now, as a run may still be adding frames
-        low, high = result.temperature_range()
-        self.low, self.high = temperature_range or (low, high if high > low else low + 1)
-        if not -math.inf < self.low < self.high < math.inf:
-            raise TribothermError(f"The temperature range must rise, but goes from {self.low} to {self.high}.")
-        self.nodes, self.triangles = result.mesh.visible_surface()
+    result: Result
+    look: Look = field(default_factory=Look)
+    indices: Sequence[int] = ()  # fixed now, as a run may still be adding frames
+    frame_rate: float = 24
+    size: tuple[int, int] = (1280, 720)
+    beside: Sequence[Result] = ()
+    captions: Sequence[str] = ()
+    blender: PathLike | bool | None = None
+    progress: Callable[[int, int], None] | None = None
+    cancel: Event | None = None
+    spikes: bool = True  # the colours cover even the hottest node
+
+    def __post_init__(self) -> None:
+        self.colouring = Colouring.of(self.look, [self.result, *self.beside], self.spikes)
+        self.indices = self.indices or range(len(self.result))
+        if not 0 < self.frame_rate <= 1000 or math.isnan(self.frame_rate):
+            raise TribothermError(f"The frame rate must be above 0 and at most 1000, not {self.frame_rate:g}.")
+        if not all(64 <= side <= LARGEST_SIDE for side in self.size):
+            raise TribothermError(f"A picture's sides must be 64 to {LARGEST_SIDE} pixels, not {self.size}.")
+
+    @cached_property
+    def surface(self) -> tuple[Ints, Ints]:
+        """The visible nodes, and triangles that index them."""
+        return self.result.mesh.visible_surface()
+
+    @property
+    def count(self) -> int:
+        return len(self.indices)
 
     def frames(self) -> Iterator[tuple[int, Frame]]:
-        for index in range(self.count):
-            yield index, self.result[index]
-            if self._progress:
-                self._progress(index + 1, self.count)
+        for number, index in enumerate(self.indices):
+            yield number, self.result[index]
+            self.report(number + 1)
 
-    def numbered(self, stem: str, index: int, suffix: str) -> str:
-        return f"{stem}_{index:0{max(4, len(str(self.count - 1)))}d}{suffix}"
+    def report(self, done: int) -> None:
+        if self.cancel and self.cancel.is_set():
+            raise CancelledError("The export was cancelled.")
+        if self.progress:
+            self.progress(done, self.count)
+
+    def numbered(self, stem: str, number: int, suffix: str) -> str:
+        return f"{stem}_{number:0{max(4, len(str(self.count - 1)))}d}{suffix}"
 
     def points(self, frame: Frame) -> Floats:
-        return padded(self.result.mesh.points[self.nodes] + frame.displacement[self.nodes])
+        nodes = self.surface[0]
+        return padded(self.result.mesh.points[nodes] + frame.displacement[nodes])
+
+    def values(self, frame: Frame) -> Floats:
+        """Of the chosen field, on the surface."""
+        name = self.look.field
+        return magnitude((frame.fields[name] if name in frame.fields else getattr(frame, name))[self.surface[0]])
 
     def shades(self, frame: Frame) -> Floats:
-        """Temperatures scaled to the colour ramp, from 0 to 1."""
-        return np.clip((frame.temperature[self.nodes] - self.low) / (self.high - self.low), 0, 1)
+        return np.clip(self.colouring.shades(self.values(frame)), 0, 1)
+
+    def colours(self, frame: Frame) -> Floats:
+        return self.colouring.colours(self.shades(frame))
 
     def foundations(self, bounds: Floats, time: float) -> Iterator[tuple[Floats, Ints]]:
         for obstacle in self.result.obstacles:
             yield obstacle.drawn(bounds, time)[:2]
 
     def reach(self) -> Floats:
-        """The box that the body sweeps, from a sample of the frames."""
-        sample = np.unique(np.linspace(0, self.count - 1, 25).astype(int))
-        return bounds_of(np.vstack([bounds_of(self.points(self.result[index])) for index in sample]))
-
-
-def plasma(shades: Floats) -> Floats:
-    """sRGB colours, from 0 to 1."""
-    from matplotlib import colormaps
-
-    return colormaps["plasma"](shades)[:, :3]
-
-
-def as_bytes(colours: Floats) -> Ints:
-    return np.round(255 * colours).astype(np.uint8)
-
-
-def bounds_of(points: Floats) -> Floats:
-    return np.array([points.min(axis=0), points.max(axis=0)])
+        return reach(self.result, max(self.indices) + 1)
 
 
 def joined(surfaces: Iterable[tuple[Floats, Ints]]) -> tuple[Floats, Ints]:

@@ -3,8 +3,8 @@
 from pathlib import Path
 from xml.etree import ElementTree
 
+from .._arrays import padded
 from .._mesh.mesh import write_vtu
-from .._scene.obstacles import padded
 from .footage import Footage, joined
 
 

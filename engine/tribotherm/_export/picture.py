@@ -1,61 +1,56 @@
 """Pictures of frames, drawn by Matplotlib so that they need neither a display nor OpenGL."""
 
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 
-from .._arrays import Floats
+from .._arrays import Floats, Ints, bounds_of
 from .._frame import Frame
 from .._mesh.mesh import facet_normals
-from .footage import FOUNDATION_COLOUR, Footage, bounds_of, joined, plasma
+from .._view.camera import view_axes
+from .._view.colouring import FOUNDATION_COLOUR
+from .footage import Footage, joined
 
-
-def _view(azimuth: float, elevation: float) -> Floats:
-    """Rows: to the right, up, and towards the viewer."""
-    a, e = np.radians([azimuth, elevation])
-    right, towards = (
-        np.array([np.cos(a), np.sin(a), 0]),
-        np.array([np.sin(a), -np.cos(a), np.tan(e)]) * np.cos(e),
-    )
-    return np.array([right, np.cross(towards, right), towards])
-
-
-VIEWS = {2: np.eye(3), 3: _view(15, 16)}
 LIGHT = np.array([-0.35, 0.25, 0.9])  # in the view's axes
 
 
-def write(footage: Footage, path: Path) -> None:
-    figure = Figure(figsize=(9, 5.5), dpi=130, layout="constrained")
-    axes, frame = figure.subplots(), footage.result[footage.count - 1]
-    draw_frame(axes, footage, frame, bounds_of(footage.points(frame)))
-    axes.set_title(f"t = {frame.time:.6g}")
-    add_colour_bar(figure, axes, footage)
-    figure.savefig(path, format="png")
+def painted(footage: Footage) -> Iterator[Ints]:
+    (width, height), bounds = footage.size, footage.reach()
+    for index in footage.indices:
+        figure = Figure(figsize=((width + 0.01) / 100, (height + 0.01) / 100), dpi=100, layout="constrained")
+        axes, frame, canvas = figure.subplots(), footage.result[index], FigureCanvasAgg(figure)
+        draw_frame(axes, footage, frame, bounds if footage.count > 1 else bounds_of(footage.points(frame)))
+        axes.set_title(f"t = {frame.time:.6g}")
+        add_colour_bar(figure, axes, footage)
+        canvas.draw()
+        yield np.array(canvas.buffer_rgba())[:, :, :3]
 
 
 def add_colour_bar(figure: Figure, axes: Any, footage: Footage) -> None:
-    scale = ScalarMappable(Normalize(footage.low, footage.high), "plasma")
-    figure.colorbar(scale, ax=axes, label="Temperature", shrink=0.7)
+    colouring = footage.colouring
+    scale = ScalarMappable(Normalize(colouring.low, colouring.high), ListedColormap(colouring.ramp() / 255))
+    figure.colorbar(scale, ax=axes, label=colouring.title, shrink=0.7)
 
 
 def draw_frame(axes: Axes, footage: Footage, frame: Frame, bounds: Floats, colours: Floats | None = None) -> None:
-    """Draw the body over its foundations, showing the box `bounds`. `colours` replace those of temperature."""
+    """Draw the body over its foundations, showing the box `bounds`. `colours` replace the field's."""
     dimension = footage.result.mesh.dimension
-    view = VIEWS[dimension]
+    view = np.eye(3) if dimension == 2 else view_axes(footage.look.azimuth, footage.look.elevation)
     points, triangles = joined(footage.foundations(bounds, frame.time))
     points = points @ view.T
     facing = facet_normals(points, triangles)
     lit = 0.75 + 0.25 * np.abs(facing @ LIGHT) / (np.linalg.norm(facing, axis=1) + 1e-300)
     far_first, grey = np.argsort(points[triangles, 2].mean(axis=1)), np.tile(FOUNDATION_COLOUR, (3, 1))
     axes.add_artist(_Triangles(points[triangles[far_first], :2], 1.15 * lit[far_first, None, None] * grey))
-    points, triangles = footage.points(frame) @ view.T, footage.triangles
-    colours = (plasma(footage.shades(frame)) if colours is None else colours)[triangles]
+    points, triangles = footage.points(frame) @ view.T, footage.surface[1]
+    colours = (footage.colours(frame) if colours is None else colours)[triangles]
     if dimension == 3:
         colours = colours * _brightness(points, triangles)[:, :, None]
     far_first = np.argsort(points[triangles, 2].mean(axis=1))

@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .footage import FOUNDATION_COLOUR, Footage, as_bytes, joined, plasma
+from .._view.colouring import FOUNDATION_COLOUR, as_bytes
+from .footage import Footage, joined
 
 VERTEX = np.dtype([("point", "<f4", 3), ("colour", "u1", 3), ("temperature", "<f4")])
 FACE = np.dtype([("corners", "u1"), ("nodes", "<i4", 3)])
@@ -29,13 +30,13 @@ end_header
 def write(footage: Footage, path: Path) -> None:
     folder, bounds = path.with_name(f"{path.stem}_foundations"), footage.reach()
     for index, frame in footage.frames():
-        name, temperature = footage.numbered(path.stem, index, ".ply"), frame.temperature[footage.nodes]
+        name, temperature = footage.numbered(path.stem, index, ".ply"), frame.temperature[footage.surface[0]]
         _write(
             path.with_name(name),
             frame.time,
             footage.points(frame),
-            footage.triangles,
-            plasma(footage.shades(frame)),
+            footage.surface[1],
+            footage.colours(frame),
             temperature,
         )
         if footage.result.obstacles:

@@ -1,6 +1,6 @@
 """One USD file that animates shape and colour in stock Blender.
 
-Blender animates texture coordinates but not vertex colours, so temperature picks its colour from a ramp image.
+Blender animates texture coordinates but not vertex colours, so the field picks its colour from a ramp image.
 """
 
 import re
@@ -11,11 +11,10 @@ import numpy as np
 from PIL import Image
 from pxr import Gf, Sdf, Tf, Usd, UsdGeom, UsdShade, Vt
 
-from .._arrays import Floats, Ints
-from .footage import FOUNDATION_COLOUR, Footage, as_bytes, bounds_of, plasma
+from .._arrays import Floats, Ints, bounds_of
+from .._view.colouring import FOUNDATION_COLOUR, RAMP_WIDTH, linear
+from .footage import Footage
 
-FRAME_RATE = 24  # Blender's default; it does not import another
-RAMP_WIDTH = 1024
 # Saving a binary layer moves its samples out of memory.
 FRAMES_BETWEEN_SAVES = 50
 Types = Sdf.ValueTypeNames
@@ -24,8 +23,7 @@ Types = Sdf.ValueTypeNames
 def write(footage: Footage, path: Path) -> None:
     # Brackets and angle brackets mean something in an asset path.
     ramp = path.with_name(re.sub(r"[^\w.-]", "_", path.stem) + "_ramp.png")
-    row = as_bytes(plasma(np.linspace(0, 1, RAMP_WIDTH)))
-    Image.fromarray(np.tile(row, (8, 1, 1))).save(ramp)
+    Image.fromarray(np.tile(footage.colouring.ramp(), (8, 1, 1))).save(ramp)
     try:
         _write_stage(footage, path.with_suffix(path.suffix.lower()), ramp.name)
     except Tf.ErrorException as error:
@@ -38,15 +36,16 @@ def _write_stage(footage: Footage, path: Path, ramp: str) -> None:
     UsdGeom.SetStageMetersPerUnit(stage, 1.0)
     stage.SetStartTimeCode(1)
     stage.SetEndTimeCode(footage.count)
-    stage.SetTimeCodesPerSecond(FRAME_RATE)
-    stage.SetFramesPerSecond(FRAME_RATE)
+    stage.SetTimeCodesPerSecond(footage.frame_rate)
+    stage.SetFramesPerSecond(footage.frame_rate)
     root = UsdGeom.Xform.Define(stage, "/Tribotherm")
     stage.SetDefaultPrim(root.GetPrim())
-    root.GetPrim().SetCustomDataByKey("temperatureRange", Gf.Vec2d(footage.low, footage.high))
+    field, (nodes, triangles) = footage.look.field, footage.surface
+    root.GetPrim().SetCustomDataByKey(f"{field}Range", Gf.Vec2d(footage.colouring.low, footage.colouring.high))
     if footage.result.mesh.dimension == 2:
         root.AddRotateXOp().Set(90)  # a 2D scene has y up
 
-    body = _mesh(stage, footage.result.scene.body[0].name, footage.triangles)
+    body = _mesh(stage, footage.result.scene.body[0].name, triangles)
     _bind(body, _ramp_material(stage, ramp))
     primvars, vertex = UsdGeom.PrimvarsAPI(body), UsdGeom.Tokens.vertex
     lookup = primvars.CreatePrimvar("st", Types.TexCoord2fArray, vertex)
@@ -62,14 +61,14 @@ def _write_stage(footage: Footage, path: Path, ramp: str) -> None:
         # From the centre of the first pixel to that of the last, so no renderer blends in a border.
         across = (0.5 + shades * (RAMP_WIDTH - 1)) / RAMP_WIDTH
         lookup.Set(Vt.Vec2fArray.FromNumpy(np.column_stack([across, np.full_like(across, 0.5)])), code)
-        temperature.Set(Vt.FloatArray.FromNumpy(frame.temperature[footage.nodes]), code)
-        colour.Set(_vectors(_linear(plasma(shades))), code)
+        temperature.Set(Vt.FloatArray.FromNumpy(frame.temperature[nodes]), code)
+        colour.Set(_vectors(linear(footage.colouring.colours(shades))), code)
         time.Set(frame.time, code)
         times.append(frame.time)
         if code % FRAMES_BETWEEN_SAVES == 0 and path.suffix != ".usda":
             stage.Save()
 
-    grey = Gf.Vec3f(*_linear(np.array(FOUNDATION_COLOUR)).tolist())
+    grey = Gf.Vec3f(*linear(np.array(FOUNDATION_COLOUR)).tolist())
     material, shader = _material(stage, "Foundation")
     shader.CreateInput("diffuseColor", Types.Color3f).Set(grey)
     bounds = bounds_of(np.vstack(reach))
@@ -133,7 +132,3 @@ def _bind(mesh: Any, material: Any) -> None:
 
 def _vectors(values: Floats) -> Any:
     return Vt.Vec3fArray.FromNumpy(values.astype(np.float32))
-
-
-def _linear(srgb: Floats) -> Floats:
-    return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._arrays import Floats, Ints, padded
 from .._errors import TribothermError
 from .._scene.foundation import Foundation
-from .._scene.obstacles import Imported, Plane, axes_around, padded
+from .._scene.obstacles import Imported, Plane, axes_around
 from .mesh import Mesh
 from .reading import read_raw
 

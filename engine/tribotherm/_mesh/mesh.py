@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._arrays import Floats, Ints, padded
 from .._errors import TribothermError
 from .._files import PathLike, replacing
-from .._scene.obstacles import padded
+from .._scene.regions import Region
 from .._scene.shapes import Placement
 
 MAX_CELLS = 12_000_000
@@ -73,6 +73,12 @@ class Mesh:
         triangles = self.boundary if self.dimension == 3 else self.cells
         nodes, renumbered = np.unique(triangles, return_inverse=True)
         return nodes, renumbered.reshape(-1, 3)
+
+    def facets_in(self, region: Region | None, placement: Placement) -> Ints:
+        """The facets of the boundary in one of a body's regions. `placement` is the one the mesh was given."""
+        from .selection import selected
+
+        return self.boundary[selected(self.points, self.boundary, region, placement)] if region else self.boundary
 
     def placed(self, placement: Placement) -> "Mesh":
         """The mesh scaled, turned and moved as a body's `placement` says."""

@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._arrays import Floats, Ints, padded
 from .._errors import TribothermError
 from .._files import PathLike, decode, read_bytes
-from .._scene.obstacles import padded
 from .mesh import Mesh, counted
 from .obj import parse_obj
 from .surface import Surface

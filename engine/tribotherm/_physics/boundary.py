@@ -10,17 +10,17 @@ from functools import partial
 
 import numpy as np
 
-from .._arrays import Floats, Ints, Mask
+from .._arrays import Floats, Ints, Mask, padded
 from .._mesh.foundations import Obstacle
 from .._mesh.mesh import Mesh, facet_normals
 from .._scene.foundation import Foundation
-from .._scene.obstacles import Imported, Plane, crossing, padded
+from .._scene.obstacles import Imported, Plane, crossing
 from .._scene.scene import Scene
 from .contact import Pairs, along
 from .interval import Interval
 from .loads import gathered
 from .raycast import TriangleTree, cast_convex
-from .regions import facets_in, lumped
+from .regions import contact_facets, lumped
 from .sharp_edges import edge_points, pressed_facets
 
 FAR = 1e30  # the gap of a pair that has no plane
@@ -154,7 +154,7 @@ class _Collider:
 
 class ContactBoundary:
     def __init__(self, scene: Scene, mesh: Mesh, foundations: tuple[Foundation, ...]) -> None:
-        self._facets = facets_in(mesh, scene.body[0].contact_region, "body.contact_region")
+        self._facets = contact_facets(mesh, scene.body[0])
         nodes, weights = lumped(mesh, self._facets)
         size = float(np.median(np.linalg.norm(np.diff(mesh.points[self._facets[:, :2]], axis=1), axis=2)))
         self._points = mesh.points

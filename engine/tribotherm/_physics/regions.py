@@ -9,30 +9,28 @@ from .._arrays import Floats, Ints
 from .._errors import SceneError
 from .._mesh.mesh import Mesh, facet_normals, nodal_shares
 from .._scene.body import Body
-from .._scene.conditions import Region
-
-# Of the body's size; loose enough for meshes that were stored in single precision.
-ROUNDING = 1e-6
+from .._scene.regions import BoxRegion, Region
 
 
-def facets_in(mesh: Mesh, region: Region | None, key: str) -> Ints:
-    if region is None:
-        return mesh.boundary
-    low, high = np.array(region.box)
-    slack = ROUNDING * np.ptp(mesh.points, axis=0).max()
-    inside = ((mesh.points >= low - slack) & (mesh.points <= high + slack)).all(axis=1)
-    facets = mesh.boundary[inside[mesh.boundary].all(axis=1)]
-    if not len(facets):
+def facets_in(mesh: Mesh, body: Body, region: Region | None, key: str) -> Ints:
+    facets = mesh.facets_in(region, body.placement)
+    if not len(facets) and isinstance(region, BoxRegion):
         span = " to ".join(str(np.round(end, 6).tolist()) for end in (mesh.points.min(0), mesh.points.max(0)))
         raise SceneError(f"{key} holds no whole facet of the boundary. The body spans {span}.")
+    if not len(facets):
+        raise SceneError(f"{key} holds no facet of the boundary. Pick some.")
     return facets
+
+
+def contact_facets(mesh: Mesh, body: Body) -> Ints:
+    return facets_in(mesh, body, body.contact_region, "body.contact_region")
 
 
 def conditions(body: Body, kind: str, mesh: Mesh) -> Iterator[tuple[str, Any, Ints]]:
     """The key, the table and the facets of each of the body's conditions of one kind."""
     for index, condition in enumerate(getattr(body, kind)):
         key = f"body.{kind}[{index}]"
-        yield key, condition, facets_in(mesh, condition.region, f"{key}.region")
+        yield key, condition, facets_in(mesh, body, condition.region, f"{key}.region")
 
 
 def facet_sizes(mesh: Mesh, facets: Ints) -> Floats:

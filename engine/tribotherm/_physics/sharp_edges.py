@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._arrays import Floats, Ints, padded
 from .._linalg.threads import kernel
 from .._mesh.foundations import Obstacle
 from .._mesh.mesh import facet_normals, labels
-from .._scene.obstacles import Ball, Drum, axes_around, padded
+from .._scene.obstacles import Ball, Drum, axes_around
 
 SHARP_COSINE = np.cos(np.radians(20))
 SHARP_DEFECT = 0.5  # radians

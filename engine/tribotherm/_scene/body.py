@@ -2,9 +2,10 @@
 
 from typing import Literal
 
-from .conditions import Convection, Displacement, HeatFlux, Pressure, Region, Temperature, Traction
+from .conditions import Convection, Displacement, HeatFlux, Pressure, Temperature, Traction
 from .fields import Part, ScalarOfPosition, ScalarOfPositionAndTime, VectorOfPosition, VectorOfPositionAndTime, about
 from .material import Material
+from .regions import Region
 from .shapes import MeshSource, Placement
 
 
@@ -28,7 +29,7 @@ class Body(Part, title="Body"):
         "Contact region", "The part of the boundary that meets foundations.", None, absent="Whole boundary"
     )
     material: Material = about("Material", "A Kelvin–Voigt solid that conducts heat.")
-    displacement: tuple[Displacement, ...] = about("Displacements", "Holds or drives a part of the boundary.", ())
+    displacement: tuple[Displacement, ...] = about("Supports", "Fixes or drives a part of the boundary.", ())
     traction: tuple[Traction, ...] = about("Tractions", "A force on a part of the boundary.", ())
     pressure: tuple[Pressure, ...] = about("Pressures", "Presses on a part of the boundary.", ())
     temperature: tuple[Temperature, ...] = about("Temperatures", "Holds a part of the boundary at a temperature.", ())

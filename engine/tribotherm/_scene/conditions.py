@@ -2,34 +2,18 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import WithJsonSchema, field_validator, model_validator
+from pydantic import model_validator
 
 from .fields import (
     POSITION_AND_TIME,
     Part,
     ScalarOfPositionAndTime,
-    Vector,
     VectorOfPositionAndTime,
     about,
     scalar_kind,
     unpacked,
 )
-
-
-class Region(Part, title="Box"):
-    box: Annotated[tuple[Vector, Vector], WithJsonSchema({"kind": "corners"})] = about(
-        "Corners",
-        "The lowest and highest corner. The region holds the facets that lie wholly inside.",
-        start=((0, 0, 0), (1, 1, 1)),
-        unit="m",
-    )
-
-    @field_validator("box")
-    @classmethod
-    def _ordered(cls, box: tuple[Vector, Vector]) -> tuple[Vector, Vector]:
-        if any(low > high for low, high in zip(*box, strict=False)):
-            raise ValueError("the first corner must not exceed the second along any axis")
-        return box
+from .regions import Region
 
 
 class OnRegion(Part):
@@ -37,13 +21,15 @@ class OnRegion(Part):
 
 
 class Traction(OnRegion, title="Traction"):
-    value: VectorOfPositionAndTime = about("Value", "Force per area.", start=(0, 0, 0), unit="Pa")
+    value: VectorOfPositionAndTime = about(
+        "Traction", "f₂: force per area, in a fixed direction.", start=(0, 0, 0), unit="Pa"
+    )
 
 
 class Pressure(OnRegion, title="Pressure"):
     value: ScalarOfPositionAndTime = about(
-        "Value",
-        "Pushes inwards. With corotational kinematics it turns with the surface.",
+        "Pressure",
+        "p: pushes inwards. With corotational kinematics it turns with the surface.",
         start=1,
         start_si=1e5,
         unit="Pa",
@@ -53,7 +39,7 @@ class Pressure(OnRegion, title="Pressure"):
 def _component(axis: str, **hints: Any) -> Any:
     return about(
         f"Along {axis}",
-        "The displacement it is held at. Switched off, it moves freely.",
+        f"u_{axis}: the displacement it is held at; 0 fixes it. Switched off, it moves freely.",
         None,
         start=0,
         **hints,
@@ -61,7 +47,7 @@ def _component(axis: str, **hints: Any) -> Any:
     )
 
 
-class Displacement(OnRegion, title="Displacement"):
+class Displacement(OnRegion, title="Support"):
     x: ScalarOfPositionAndTime | None = _component("x", initially=True)
     y: ScalarOfPositionAndTime | None = _component("y", initially=True)
     z: ScalarOfPositionAndTime | None = _component("z", initially=True, only_3d=True)
@@ -74,19 +60,25 @@ class Displacement(OnRegion, title="Displacement"):
 
 
 class Temperature(OnRegion, title="Temperature"):
-    value: ScalarOfPositionAndTime = about("Value", "The temperature it is held at.", start=1, start_si=100, unit="°C")
+    value: ScalarOfPositionAndTime = about(
+        "Temperature", "θ: the temperature it is held at.", start=1, start_si=100, unit="°C"
+    )
 
 
 class HeatFlux(OnRegion, title="Heat flux"):
     value: ScalarOfPositionAndTime = about(
-        "Value", "Heat that flows in, per area and time.", start=1, start_si=1e5, unit="W/m²"
+        "Heat flux", "q: heat that flows in, per area and time.", start=1, start_si=1e5, unit="W/m²"
     )
 
 
 class Convection(OnRegion, title="Convection"):
     coefficient: Annotated[float | str, unpacked(*scalar_kind(POSITION_AND_TIME, least=0))] = about(
-        "Coefficient", "Heat inflow per area, time and degree of difference.", start=0.1, start_si=20, unit="W/(m²·K)"
+        "Coefficient",
+        "h: heat inflow per area, time and degree of difference.",
+        start=0.1,
+        start_si=20,
+        unit="W/(m²·K)",
     )
     temperature: ScalarOfPositionAndTime = about(
-        "Temperature", "That of the surroundings.", start=0, start_si=20, unit="°C"
+        "Temperature", "θ∞: that of the surroundings.", start=0, start_si=20, unit="°C"
     )

@@ -4,12 +4,12 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Floats, padded
 from .._errors import SceneError
 from .fields import Number, Part, Vector, about, unpacked, vector_kind
 from .formula import evaluate, parse
 from .laws import AnyCompliance, AnyExchange, AnyFriction, AnyHeating
-from .obstacles import Geometry, padded, turn_less_one
+from .obstacles import Geometry, turn_less_one
 
 VectorOfTime = Annotated[tuple[float | str, ...], unpacked(*vector_kind(("t",)))]
 

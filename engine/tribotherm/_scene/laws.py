@@ -139,7 +139,7 @@ class LinearCompliance(Compliance, title="Linear"):
     law: Literal["linear"]
     hardness: Number = about(
         "Hardness",
-        "Pressure per unit of depth. A harder foundation is entered less.",
+        "p / d: pressure per unit of depth. A harder foundation is entered less.",
         start=200,
         start_si=1e10,
         ge=0,
@@ -159,7 +159,7 @@ class FormulaCompliance(Compliance, title="Formula"):
     law: Literal["formula"]
     p: OfDepth = about(
         "p(d)",
-        "The pressure at a depth d > 0.",
+        "The pressure at a depth d > 0. In SI: Pa, of d in m.",
         start="200 * d * (1 + tanh(50 * d))",
         start_si="1e10 * d * (1 + tanh(1e4 * d))",
     )
@@ -170,7 +170,7 @@ class FormulaCompliance(Compliance, title="Formula"):
 
 
 class TableCompliance(Tabulated, Compliance, title="Table"):
-    points: Table = _table("depth and pressure", [[0, 0], [0.01, 2], [0.02, 6]], (0.01, 5e5))
+    points: Table = _table("depth (m) and pressure (Pa)", [[0, 0], [0.01, 2], [0.02, 6]], (0.01, 5e5))
 
 
 class LogarithmicFriction(Friction, title="Logarithmic"):
@@ -198,7 +198,7 @@ class LogarithmicFriction(Friction, title="Logarithmic"):
 class CoulombFriction(Friction, title="Coulomb"):
     by_pressure = True
     law: Literal["coulomb"]
-    coefficient: Number = about("Coefficient", "The traction is at most this times the pressure.", start=0.3, ge=0)
+    coefficient: Number = about("Coefficient", "μ_f: the traction is at most this times the pressure.", start=0.3, ge=0)
     fade: OfTemperature = _fade()
 
     @property
@@ -212,8 +212,8 @@ class CoulombFriction(Friction, title="Coulomb"):
 class StribeckFriction(Friction, title="Static to kinetic"):
     by_pressure = True
     law: Literal["stribeck"]
-    static: Number = about("Static", "The coefficient of friction at rest.", start=0.5, ge=0)
-    kinetic: Number = about("Kinetic", "The coefficient in fast slip.", start=0.3, ge=0)
+    static: Number = about("Static", "μ_s: the coefficient of friction at rest.", start=0.5, ge=0)
+    kinetic: Number = about("Kinetic", "μ_k: the coefficient in fast slip.", start=0.3, ge=0)
     speed: Number = about("Decay speed", "The difference decays as exp(−slip / this).", start=0.1, gt=0, unit="m/s")
     fade: OfTemperature = _fade()
 
@@ -240,7 +240,9 @@ class FormulaFriction(Friction, title="Formula"):
 
 class TableFriction(Tabulated, Friction, title="Table"):
     holds: Literal["j", "traction"] = about("Second column", "The potential j, or its slope, the traction.", "j")
-    points: Table = _table("speed and value", [[0, 0], [0.2, 0.024], [0.5, 0.048], [1, 0.078], [2, 0.128]], (1, 1e4))
+    points: Table = _table(
+        "speed (m/s) and value", [[0, 0], [0.2, 0.024], [0.5, 0.048], [1, 0.078], [2, 0.128]], (1, 1e4)
+    )
 
     @property
     def curve(self) -> Curve:
@@ -258,7 +260,7 @@ class TableFriction(Tabulated, Friction, title="Table"):
 class LinearHeating(Heating, title="Linear"):
     law: Literal["linear"]
     coefficient: Number = about(
-        "Coefficient", "Heat inflow per unit of slip speed.", start=0.2, start_si=1000, ge=0, unit="Pa"
+        "Coefficient", "h / speed: heat inflow per unit of slip speed.", start=0.2, start_si=1000, ge=0, unit="Pa"
     )
 
     @property
@@ -275,7 +277,7 @@ class FormulaHeating(Heating, title="Formula"):
     law: Literal["formula"]
     h: OfSpeed = about(
         "h(speed)",
-        "The heat that flows in at a slip speed.",
+        "The heat that flows in at a slip speed. In SI: W/m², of speed in m/s.",
         start="0.5 * speed / (1 + speed)",
         start_si="2000 * speed / (1 + speed)",
     )
@@ -286,15 +288,17 @@ class FormulaHeating(Heating, title="Formula"):
 
 
 class TableHeating(Tabulated, Heating, title="Table"):
-    points: Table = _table("speed and heat inflow", [[0, 0], [1, 0.3], [2, 0.4]], (1, 1e4))
+    points: Table = _table("speed (m/s) and heat inflow (W/m²)", [[0, 0], [1, 0.3], [2, 0.4]], (1, 1e4))
 
 
 class LinearExchange(Exchange, title="Linear"):
     law: Literal["linear"] = "linear"
     coefficient: Number = about(
-        "Coefficient", "Heat inflow per degree of difference.", start=0.1, start_si=1000, ge=0, unit="W/(m²·K)"
+        "Coefficient", "r_F: heat inflow per degree of difference.", start=0.1, start_si=1000, ge=0, unit="W/(m²·K)"
     )
-    temperature: Number = about("Temperature", "The foundation's own temperature.", start=0, start_si=20, unit="°C")
+    temperature: Number = about(
+        "Temperature", "θ_F: the foundation's own temperature.", start=0, start_si=20, unit="°C"
+    )
 
     @property
     def curve(self) -> Curve:
@@ -305,7 +309,7 @@ class FormulaExchange(Exchange, title="Formula"):
     law: Literal["formula"]
     r: OfTemperature = about(
         "r(θ)",
-        "The heat that flows in at the body's temperature.",
+        "The heat that flows in at the body's temperature. In SI: W/m², of theta in °C.",
         start="-0.1 * tanh(theta)",
         start_si="1000 * (20 - theta)",
     )
@@ -316,7 +320,7 @@ class FormulaExchange(Exchange, title="Formula"):
 
 
 class TableExchange(Tabulated, Exchange, title="Table"):
-    points: Table = _table("temperature and heat inflow", [[0, 0], [1, -0.1], [2, -0.3]], (100, 1e5))
+    points: Table = _table("temperature (°C) and heat inflow (W/m²)", [[0, 0], [1, -0.1], [2, -0.3]], (100, 1e5))
 
 
 AnyCompliance = Annotated[

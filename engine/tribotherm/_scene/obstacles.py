@@ -7,17 +7,11 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Discriminator, Tag, field_validator
 
-from .._arrays import Floats, Ints
+from .._arrays import Floats, Ints, padded
 from .fields import File, Number, Part, Vector, about
 from .shapes import Placement, source_tag
 
 ROUND_SEGMENTS = 72
-
-
-def padded(vectors: Any) -> Floats:
-    """With a zero z component added if there is none."""
-    vectors = np.asarray(vectors, dtype=float)
-    return vectors if vectors.shape[-1] == 3 else np.concatenate([vectors, np.zeros((*vectors.shape[:-1], 1))], axis=-1)
 
 
 def axes_around(direction: Floats) -> Floats:

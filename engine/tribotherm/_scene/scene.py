@@ -27,7 +27,9 @@ Location = tuple[str | int, ...]
 
 class Time(Part, title="Time"):
     step: Number = about("Time step", "k: smaller steps are more accurate and damp less.", start=0.01, gt=0, unit="s")
-    end: Number = about("End time", "The run goes from 0 to the first step at or after this.", start=1, gt=0, unit="s")
+    end: Number = about(
+        "End time", "T: the run goes from 0 to the first step at or after this.", start=1, gt=0, unit="s"
+    )
     scheme: Literal["euler", "bdf2"] = about(
         "Scheme", "Backward Euler is the paper's. BDF2 is of second order and damps far less.", "euler"
     )
@@ -76,7 +78,7 @@ class Scene(Part):
 
     format: Literal[1] = about("Format", "The version of the scene format.")
     units: Literal["dimensionless", "SI"] = about("Units", "In SI, values may be typed with units.", "dimensionless")
-    gravity: Vector | None = about("Gravity", "An acceleration, such as 0, 0, −9.81.", None, unit="m/s²")
+    gravity: Vector | None = about("Gravity", "g: an acceleration, such as 0, 0, −9.81.", None, unit="m/s²")
     time: Time = about("Time", "The steps of the run.")
     solver: Solver = about("Solver", "How exactly each step is solved.", Solver())
     body: tuple[Body, ...] = about("Bodies", "What deforms and warms.")

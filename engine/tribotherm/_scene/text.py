@@ -42,5 +42,5 @@ def scene_as_text(scene: Scene, folder: Path) -> str:
 
 def _without_empty_lists(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _without_empty_lists(entry) for key, entry in value.items() if entry != []}
+        return {key: _without_empty_lists(entry) for key, entry in value.items() if entry != [] or key == "picks"}
     return [_without_empty_lists(entry) for entry in value] if isinstance(value, list) else value

@@ -7,7 +7,7 @@ from .._frame import ENERGY_TERMS
 from .._mesh.mesh import nodal_shares
 from .._physics.contact import Pairs, along, lengths
 from .._physics.problem import Problem
-from .._physics.regions import facet_sizes, facets_in
+from .._physics.regions import contact_facets, facet_sizes
 from .._scene.curves import TINY
 from .balance import Solution, State
 
@@ -22,7 +22,7 @@ class Accounts:
     def __init__(self, problem: Problem, state: State, pairs: Pairs) -> None:
         mesh = problem.mesh
         self._problem, self._initial_temperature = problem, state.temperature
-        region = facets_in(mesh, problem.scene.body[0].contact_region, "body.contact_region")
+        region = contact_facets(mesh, problem.scene.body[0])
         self._areas = nodal_shares(region, facet_sizes(mesh, region), len(mesh.points))
         self._volumes = problem.cell_shares @ mesh.volumes
         self._totals, self._powers = dict.fromkeys((*SUPPLIES, *LOSSES), 0.0), None

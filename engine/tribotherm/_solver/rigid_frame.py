@@ -6,8 +6,8 @@ the present ones looks like a great force, and a linear step along a turn like a
 
 import numpy as np
 
-from .._arrays import Floats
-from .._scene.obstacles import crossing, padded, turn_less_one
+from .._arrays import Floats, padded
+from .._scene.obstacles import crossing, turn_less_one
 
 
 class RigidFrame:

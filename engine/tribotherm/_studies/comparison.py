@@ -1,9 +1,9 @@
 """The difference between two solutions on different meshes and steps."""
 
 import math
+from typing import Any
 
 import numpy as np
-import scipy.sparse
 
 from .._arrays import Floats
 from .._frame import Frame
@@ -13,8 +13,9 @@ from .._result import Result
 NEAREST_CELLS = (4, 32)
 
 
-def interpolation(source: Mesh, points: Floats) -> scipy.sparse.csr_array:
+def interpolation(source: Mesh, points: Floats) -> Any:
     """The matrix that takes nodal values to `points`. Just outside the mesh, the nearest cell's values go on."""
+    from scipy.sparse import csr_array
     from scipy.spatial import KDTree
 
     corners = source.points[source.cells]
@@ -28,9 +29,7 @@ def interpolation(source: Mesh, points: Floats) -> scipy.sparse.csr_array:
             deeper = local.min(axis=1) > weights[open_].min(axis=1)
             holders[open_[deeper]], weights[open_[deeper]] = cells[deeper], local[deeper]
     rows = np.arange(0, weights.size + 1, weights.shape[1])
-    return scipy.sparse.csr_array(
-        (weights.ravel(), source.cells[holders].ravel(), rows), (len(points), len(source.points))
-    )
+    return csr_array((weights.ravel(), source.cells[holders].ravel(), rows), (len(points), len(source.points)))
 
 
 class Reference:

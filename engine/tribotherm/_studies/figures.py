@@ -10,8 +10,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from .._arrays import Floats
-from .._export.footage import Footage, bounds_of
+from .._arrays import Floats, bounds_of
+from .._export.footage import Footage
 from .._export.picture import add_colour_bar, draw_frame
 from .._files import replacing
 from .._frame import Frame

@@ -19,6 +19,7 @@ from .._result import Result
 from .._run import run
 from .._scene.scene import Scene
 from .._scene.text import load_scene
+from .._view.look import Look
 from .bunny import with_bunny
 from .comparison import interpolation
 from .convergence import Plan, Progress, make_folder
@@ -89,7 +90,8 @@ def _in_2d(folder: Path, quick: bool, progress: Progress) -> dict[str, Any]:
             exact = [sampling @ reference.at(frame.time)[:, -1] for frame in frames]
             errors = [np.abs(frame.temperature / true - 1) for frame, true in zip(frames, exact, strict=True)]
             save_figure(
-                temperature_and_error(Footage(result, (0.25, 0.275)), frames, errors), folder / "example-2d.png"
+                temperature_and_error(Footage(result, Look(range=(0.25, 0.275))), frames, errors),
+                folder / "example-2d.png",
             )
     return {"orders": study.orders(), "files": [folder / "example-2d.png", *study.save(folder)]}
 
@@ -106,7 +108,10 @@ def _in_3d(folder: Path, scenes: dict[str, Scene], progress: Progress) -> dict[s
                 progress(f"Running the 3D simulation “{name}”", (index + done / total) / len(scenes))
 
             result = results.enter_context(run(scene, Path(scratch, f"{index}.h5"), mesh=mesh, progress=report))
-            runs[name] = Footage(result, (0, 3)), [result[round(half / 2 / scene.time.step)] for half in range(1, 6)]
+            runs[name] = (
+                Footage(result, Look(range=(0, 3))),
+                [result[round(half / 2 / scene.time.step)] for half in range(1, 6)],
+            )
             measures[name] = _measures(result)
         save_figure(strip(runs), folder / "simulations-3d.png")
     claims = []

@@ -168,7 +168,7 @@ class Form(QWidget):
             option = options[index]
             choice.setCurrentIndex(options.index(table))  # if the choice holds, the form is built anew
             if option is not table:
-                line.commit(choice, option and (self._start(line.key) or starting_table(option, self._document.scene)))
+                line.commit(choice, option and starting_table(option, self._document.scene))
 
         choice.activated.connect(choose)
 
@@ -196,7 +196,9 @@ class Form(QWidget):
         return number
 
     def _switch(self, line: Row, text: str, on: bool, toggled: Callable[[bool], Any]) -> QCheckBox:
-        switch = configured(QCheckBox(text), objectName=f"{line.key}:on", checked=on)
+        switch = configured(
+            QCheckBox(text), objectName=f"{line.key}:on", checked=on, accessibleName=f"{line.title}: {text or 'set'}"
+        )
 
         def toggle() -> None:
             switch.setChecked(on)  # if the change holds, the form is built anew
@@ -283,7 +285,9 @@ def _outline(value: Any) -> Any:
     if not isinstance(value, dict):
         return value if isinstance(value, bool) else None
     # A vector has its row even when it is left out; a matrix does not.
-    entries = {key: entry for key, entry in value.items() if not isinstance(entry, list) or _is_matrix(entry)}
+    entries = {
+        key: entry for key, entry in value.items() if not isinstance(entry, list) or _is_matrix(entry) or key == "picks"
+    }
     return (
         value.get("law"),
         value.get("shape"),

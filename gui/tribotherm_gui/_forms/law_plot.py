@@ -4,13 +4,14 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import pyqtgraph
+from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from tribotherm import Scene, SceneError
 
 from .._models.document import Document
-from .._style import ACCENT, INK, label
+from .._style import COLOURS, label
+from .._view.charts import new_plot, themed
 from .number_field import NumberField
 from .widgets import row
 
@@ -25,18 +26,15 @@ class LawPlot(QWidget):
         self.setObjectName(f"{key}:plot")
         self._document, self._key = document, key
         self._chosen: list[float | None] = [None, None]
-        self._plot = pyqtgraph.PlotWidget(background="white", enableMenu=False)
+        self._plot = new_plot()
+        self._plot.setAccessibleName("The law's curve")
         self._plot.setFixedHeight(140)
         self._plot.setMouseEnabled(False, False)
         self._plot.wheelEvent = lambda event: event.ignore()  # it scrolls the panel
         self._plot.hideButtons()
-        self._plot.showGrid(x=True, y=True, alpha=0.12)
-        self.curve = self._plot.plot(pen=pyqtgraph.mkPen(ACCENT, width=2), connect="finite", antialias=True)
+        self.curve = self._plot.plot(pen={"color": COLOURS["accent_ink"], "width": 2}, connect="finite", antialias=True)
         for side, title in zip(("bottom", "left"), self._law(document.scene).axes, strict=True):
-            axis = self._plot.getAxis(side)
-            axis.enableAutoSIPrefix(False)
-            axis.setTextPen(INK)
-            axis.setLabel(title)
+            self._plot.setLabel(side, title)
         self._ends = NumberField(), NumberField()
         for end, field in enumerate(self._ends):
             field.setAccessibleName(("Plot from", "Plot to")[end])
@@ -48,6 +46,10 @@ class LawPlot(QWidget):
         column.addWidget(row(label("Plot from", "hint"), self._ends[0], label("to", "hint"), self._ends[1]))
         document.changed.connect(self._redraw)
         self._redraw()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and hasattr(self, "curve"):
+            themed(self._plot)
 
     def preview(self, key: str, value: Any) -> None:
         """Show a value that is still being typed, as long as it makes sense."""

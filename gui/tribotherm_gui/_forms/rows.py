@@ -1,6 +1,7 @@
 """One row of a form: its caption, its editors, and the reason why a value was not applied."""
 
 from collections.abc import Callable
+from html import escape
 from typing import Any
 
 from PySide6.QtWidgets import QFormLayout, QWidget
@@ -10,10 +11,10 @@ from tribotherm import SceneError
 from .._models.schema import Description
 from .._style import label
 from .number_field import AMBIGUOUS
-from .widgets import mark, row
+from .widgets import CAPTION_WIDTH, mark, row
 
 Changes = dict[str, Any]
-CAPTION_WIDTH, UNIT_WIDTH = 140, 52
+UNIT_WIDTH = 52
 
 
 class Row:
@@ -34,6 +35,7 @@ class Row:
         tip = self.field.node.get("description", "")
         if variables := self.field.options[0].get("variables"):
             tip += f" May be a formula of {', '.join(variables)}."
+        tip = f"<p>{escape(tip)}{f' In {escape(self.unit)}.' if self.unit else ''}</p>"  # as markup, so that it wraps
         caption = label(self.title, role, wrap=False)
         caption.setMinimumWidth(CAPTION_WIDTH)
         caption.setToolTip(tip)

@@ -1,10 +1,15 @@
 """Small widgets that forms and pages share."""
 
 from collections.abc import Callable
+from html import escape
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, SignalInstance
 from PySide6.QtGui import QColor, QPalette, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QWidget
+
+from .._style import configured, label
+
+CAPTION_WIDTH = 140
 
 
 class Choice(QComboBox):
@@ -13,12 +18,21 @@ class Choice(QComboBox):
         self.addItems(titles)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
+    def follow(self, signal: SignalInstance, index: Callable[[], int]) -> None:
+        self._index = index
+        signal.connect(self._catch_up)
+        self._catch_up()
+
+    def _catch_up(self) -> None:
+        self.setCurrentIndex(self._index())
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # it scrolls the panel instead
 
 
 def row(*widgets: QWidget) -> QWidget:
     holder = QWidget()
+    holder.setProperty("row", True)
     layout = QHBoxLayout(holder)
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(4)
@@ -27,9 +41,17 @@ def row(*widgets: QWidget) -> QWidget:
     return holder
 
 
+def captioned(title: str, editor: QWidget, tip: str) -> QWidget:
+    """Looks like a row of a form."""
+    caption = label(title, wrap=False)
+    caption.setFixedWidth(CAPTION_WIDTH + 2)
+    return row(configured(caption, toolTip=tip), configured(editor, accessibleName=title, toolTip=tip))
+
+
 def button(text: str, tip: str, action: Callable[[], object], *, primary: bool = False) -> QPushButton:
     made = QPushButton(text)
-    made.setToolTip(tip)
+    made.setToolTip(f"<p>{escape(tip)}</p>" if "<" in tip else tip)
+    made.setAutoDefault(False)
     made.setProperty("role", "primary" if primary else None)
     made.clicked.connect(lambda: action())
     return made
@@ -39,5 +61,6 @@ def mark(widget: QWidget, wrong: bool) -> None:
     palette = QPalette()
     if wrong:
         palette.setColor(QPalette.ColorRole.Base, QColor("#fbd9d5"))
+        palette.setColor(QPalette.ColorRole.Text, QColor("#5c110c"))
     widget.setProperty("wrong", wrong)
     widget.setPalette(palette)

@@ -1,11 +1,11 @@
-"""The temperatures that the colours span. All frames share them, and they change seldom."""
+"""The values that the colours span. All frames share them, and they change seldom."""
 
 import math
 
 # Consistent heat capacity makes temperatures dip a little below the coldest; that deserves no colours.
 OVERSHOOT = 0.03
 HEADROOM = 1.0
-NOISE = 1e-7
+NOISE, SMALLEST = 1e-7, 1e-11
 
 
 class ColourScale:
@@ -14,28 +14,24 @@ class ColourScale:
 
     def fit(self, low: float, high: float) -> None:
         """Just cover the range, between round numbers."""
-        self._settled = high - low > NOISE * max(1, abs(low))
+        self._settled = high - low > NOISE * abs(low) + SMALLEST
         if not self._settled:
             low = round(low, 6)
             high = low + 1
         slack = OVERSHOOT * (high - low)
-        self.tick = _round_step((high - low) / 6)
-        self.low = math.floor((low + slack) / self.tick) * self.tick
-        self.high = math.ceil((high - slack) / self.tick) * self.tick
+        tick = _round_step((high - low) / 6)
+        self.low = math.floor((low + slack) / tick) * tick
+        self.high = math.ceil((high - slack) / tick) * tick
 
     def cover(self, low: float, high: float) -> None:
         """Take in a run's range so far. When it must grow it grows well ahead, so as not to flicker."""
         span = high - low
         slack = OVERSHOOT * (self.high - self.low)
         below, above = low < self.low - slack, high > self.high + slack
-        if not self._settled and span > NOISE * max(1, abs(low)):
+        if not self._settled and span > NOISE * abs(low) + SMALLEST:
             self.fit(low, high + HEADROOM * span)
         elif below or above:
             self.fit(low - 0.25 * HEADROOM * span * (below and not above), high + HEADROOM * span * above)
-
-    @property
-    def ticks(self) -> int:
-        return round((self.high - self.low) / self.tick) + 1
 
 
 def _round_step(least: float) -> float:

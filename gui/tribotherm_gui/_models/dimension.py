@@ -23,6 +23,13 @@ def converted(scene: Scene, source: dict[str, Any], dimension: int) -> dict[str,
         floor = {"geometry": {"shape": "plane", "point": [0, 0, 0], "normal": [0, 0, 1]}}
         content["foundation"] = planes or [each | floor for each in content["foundation"][:1]]
         content = _in_dimension(describe(root()), content, dimension)
+    for table in (
+        content["body"][0],
+        *(each for value in content["body"][0].values() if _lists_tables(value) for each in value),
+    ):
+        for key in ("region", "contact_region"):
+            if "picks" in table.get(key, {}):  # they were made on the old body
+                table[key] = {"picks": []}
     content["body"][0].update(mesh=source, placement={})
     return content
 

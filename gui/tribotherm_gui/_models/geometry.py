@@ -5,16 +5,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 import tribotherm
-from tribotherm import Mesh, Scene, Surface, TribothermError
+from tribotherm import Mesh, Scene, Stage, Surface, TribothermError
 
-from . import jobs, seating
+from . import defaults, jobs, seating
 from .dimension import converted
 from .document import Document
+from .dropping import dropped
 from .journal import Journal, clock
-from .skin import Array, Skin
+from .points import Array, bounds_of, longest_side
 from .task import Task
 
 
@@ -26,9 +28,17 @@ class Shape:
     surface: Surface | None
     mesh: Mesh | None
     report: dict[str, Any] | None
-    skin: Skin
     edge: float = 0  # that TetWild would be given, and the cells expected of it
     estimate: float = 0
+
+    def __post_init__(self) -> None:
+        Stage.prepare(self.drawn)
+
+    @property
+    def drawn(self) -> Mesh | Surface:
+        shown = self.mesh or self.surface
+        assert shown
+        return shown
 
     @property
     def points(self) -> Array:
@@ -50,6 +60,7 @@ class Geometry(QObject):
         self._file: tuple[object, Surface | Mesh] | None = None
         self._waiting: Callable[[Mesh], None] | None = None
         self._made: tuple[object, Mesh] | None = None
+        self._made_here: set[object] = set()
         self._reframe = False
         document.replaced.connect(self._forget)
         document.changed.connect(self._catch_up)
@@ -57,44 +68,57 @@ class Geometry(QObject):
 
     @property
     def current(self) -> bool:
-        return self._loaded == _recipe(self._document.scene)
+        return self._loaded == self._wanted()
 
-    def exchange(self, source: dict[str, Any], scale: float = 1.0) -> None:
-        """Make `source`, a scene's `mesh` table, the body. If it cannot be read, the scene stays as it is."""
+    def exchange(self, source: dict[str, Any]) -> None:
+        """Make `source`, a scene's `mesh` table, the body. If it cannot be read, the scene stays as it is.
+
+        A file gets settings that suit it, unless the user has made some.
+        """
         if self.importing.busy:
             return
-        file, scene = Path(source["file"]) if "file" in source else None, self._document.scene
+        file, document, scene = Path(source["file"]) if "file" in source else None, self._document, self._document.scene
 
-        def fitted(scene: Scene, content: Surface | Mesh) -> dict[str, Any]:
-            changes = converted(scene, source, content.points.shape[1])
-            changes |= {"body.0.name": file.stem if file else source["shape"], f"{seating.PLACEMENT}.scale": scale}
-            return changes | seating.seated(scene.changed(changes), content.points)
-
-        def read() -> tuple[Surface | Mesh, dict[str, Any]]:
+        def read() -> Surface | Mesh:
             if file:
-                content = self._read(file, self.importing)
-            else:
-                content = tribotherm.build_mesh(scene.changed(converted(scene, source, len(source.get("size", "xyz")))))
-            return content, fitted(scene, content)
+                return self._read(file, self.importing)
+            return tribotherm.build_mesh(scene.changed(converted(scene, source, len(source.get("size", "xyz")))))
 
-        def adopt(outcome: tuple[Surface | Mesh, dict[str, Any]]) -> None:
-            content, changes = outcome
-            dimension = content.points.shape[1]
-            if scene != self._document.scene:  # it was edited meanwhile
-                changes = fitted(self._document.scene, content)
+        def adopt(content: Surface | Mesh) -> None:
+            raw, before, fresh = content.points, document.scene, bool(file) and document.ready_made
+            placement = defaults.likely_placement(file, raw) if file else {}
             self._reframe = True
-            self._document.edit(changes)
+            if file and fresh:
+                after = defaults.thrown(file.stem, source, placement, raw)
+            else:
+                placement |= {} if before.units == "SI" else {"scale": 1.0}
+                changes = converted(before, source, raw.shape[1])
+                after = before.changed(
+                    changes | {"body.0.name": file.stem if file else source["shape"], seating.PLACEMENT: placement}
+                )
+                after = after.changed(seating.seated(after, raw))
+            name = file.stem if file else document.state.name
+            document.advance(scene=after, name=name, baseline=after if fresh else document.state.baseline)
             if file:
-                self._document.rename(file.stem)
                 self._journal.note(" ".join([f"Imported {file.name}.", *content.notes]))
-                self._journal.note("Material, loads and foundations are as they were; check that they suit it.")
-            if dimension != scene.dimension:
+                self._journal.tell(_welcome(after, raw, fresh, bool(content.notes)))
+            if raw.shape[1] != before.dimension and not fresh:
                 self._journal.warn(
-                    f"The scene is now {dimension}D. Its conditions on the boundary are gone, and its foundations "
+                    f"The scene is now {raw.shape[1]}D. Its conditions on the boundary are gone, and its foundations "
                     "are planes at rest. Undo brings them back."
                 )
 
         self.importing.start(f"Reading {file.name}" if file else "Making the shape", read, adopt)
+
+    def set_unit(self, length: float) -> None:
+        """While the settings are the import's own, they are made anew for the new size."""
+        scene, body = self._document.scene, self._document.scene.to_dict()["body"][0]
+        self._reframe = True
+        if self.shape and self.shape.raw is not None and self._document.ready_made:
+            scene = defaults.thrown(body["name"], body["mesh"], body["placement"] | {"scale": length}, self.shape.raw)
+            self._document.advance(scene=scene, baseline=scene)
+        else:
+            self.place({f"{seating.PLACEMENT}.scale": length})
 
     def use_bunny(self, bunny: Path | str) -> None:
         """Put the paper's bunny, from a file or a "download", in place of the body."""
@@ -105,7 +129,7 @@ class Geometry(QObject):
             return changed
 
         def adopt(changed: Scene) -> None:
-            self._document.replace(changed, self._document.name)
+            self._document.replace(changed, self._document.name, ready_made=True)
 
         if not task.busy:
             task.start("Fetching the bunny", fetch, adopt)
@@ -121,11 +145,18 @@ class Geometry(QObject):
             self._reframe = True
             self._document.edit(seating.seated(self._document.scene, self.shape.raw))
 
+    def drop(self) -> None:
+        scene, shape = self._document.scene, self.shape
+        if shape and self.current and not self.importing.busy:
+            self.importing.start("Dropping the body", lambda: dropped(scene, shape.drawn), self._document.edit)
+
     def with_mesh(self, then: Callable[[Mesh], None] | None = None) -> None:
         """Tetrahedralize if that is still to do, and pass the mesh on."""
         self._waiting = then or (lambda _: None)
         if self.shape is None:
             self._loaded = None  # the file may be back
+        if self._wanted()[1]:
+            self._record_meshing(self._document.scene)
         self._catch_up()
 
     def use(self, scene: Scene, mesh: Mesh) -> None:
@@ -139,19 +170,29 @@ class Geometry(QObject):
 
     def _forget(self) -> None:
         self._loaded, self._waiting, self._reframe = None, None, True
+        self._made_here.clear()
         self.meshing.cancel()
         self.importing.cancel()
 
+    def _wanted(self) -> tuple[object, bool]:
+        """What the shape is made from, and whether its meshing has been undone."""
+        state = self._document.state
+        return _recipe(state.scene), _meshing(state.scene) in self._made_here - state.meshed
+
+    def _record_meshing(self, scene: Scene) -> None:
+        self._made_here.add(_meshing(scene))
+        self._document.advance(meshed=self._document.state.meshed | {_meshing(scene)})
+
     def _catch_up(self) -> None:
-        scene = self._document.scene
+        scene, wanted = self._document.scene, self._wanted()
         if self.loading.busy:
             return
         if not self.current:
             self.loading.start(
                 "Reading the body",
-                lambda: self._shape_of(scene),
-                lambda shape: self._show(scene, shape),
-                lambda _: self._show(scene, None),
+                lambda: self._shape_of(scene, undone=wanted[1]),
+                lambda shape: self._show(wanted, shape),
+                lambda _: self._show(wanted, None),
             )
         elif self._waiting and self.shape and self.shape.mesh:
             then, self._waiting = self._waiting, None
@@ -164,8 +205,9 @@ class Geometry(QObject):
                 self._not_meshed,
             )
 
-    def _show(self, scene: Scene, shape: Shape | None) -> None:
-        self.shape, self._loaded = shape, _recipe(scene)
+    def _show(self, wanted: tuple[object, bool], shape: Shape | None) -> None:
+        grown = shape and self.shape and not 0.5 < longest_side(shape.points) / longest_side(self.shape.points) < 2
+        self.shape, self._loaded, self._reframe = shape, wanted, self._reframe or bool(grown)
         if self.current:
             if shape is None:
                 self._waiting = None
@@ -181,6 +223,7 @@ class Geometry(QObject):
         self._made, self._loaded = (_recipe(scene), mesh), None
         if _recipe(scene) != _recipe(self._document.scene):
             self._waiting = None  # what was asked for is no longer what the scene says
+        self._record_meshing(scene)
         self._catch_up()
 
     def _not_meshed(self, error: Exception) -> None:
@@ -196,13 +239,13 @@ class Geometry(QObject):
             known = self._file = stamp, content
         return known[1]
 
-    def _shape_of(self, scene: Scene) -> Shape:
+    def _shape_of(self, scene: Scene, undone: bool) -> Shape:
         body = scene.body[0]
         file = getattr(body.mesh, "file", None)
         # A mesh just made serves even where there was no room to keep it.
         made = self._made[1] if self._made and self._made[0] == _recipe(scene) else None
         if made and file and not file.exists():
-            return Shape(None, None, made, made.report(), Skin.of(made))
+            return Shape(None, None, made, made.report())
         raw = (
             self._read(file, self.loading) if file else tribotherm.build_mesh(scene.changed({seating.PLACEMENT: None}))
         )
@@ -210,12 +253,28 @@ class Geometry(QObject):
             raise TribothermError(f"{file} is {raw.points.shape[1]}D, but the scene is {scene.dimension}D.")
         placed = raw.placed(body.placement)
         if isinstance(placed, Mesh):
-            return Shape(raw.points, None, placed, placed.report(), Skin.of(placed))
-        mesh = made or tribotherm.kept_mesh(scene)
+            return Shape(raw.points, None, placed, placed.report())
+        mesh = None if undone else made or tribotherm.kept_mesh(scene)
         edge = body.mesh.edge or placed.preset_edge(getattr(body.mesh, "preset", "draft"))
-        report, skin = mesh.report() if mesh else None, Skin.of(mesh or placed)
-        return Shape(raw.points, placed, mesh, report, skin, edge, placed.estimate_cells(edge))
+        return Shape(raw.points, placed, mesh, mesh.report() if mesh else None, edge, placed.estimate_cells(edge))
 
 
 def _recipe(scene: Scene) -> object:
     return scene.body[0].mesh, scene.body[0].placement
+
+
+def _meshing(scene: Scene) -> object:
+    body = scene.body[0]
+    return body.mesh, body.mesh.edge and body.placement.scale
+
+
+def _welcome(scene: Scene, raw: Array, fresh: bool, repaired: bool) -> str:
+    placement, si = scene.body[0].placement, scene.units == "SI"
+    size = " × ".join(f"{side:.3g}" for side in np.ptp(bounds_of(placement.apply(raw)), axis=0))
+    unit = f" m, taking the file to be in {(defaults.unit_name(placement.scale) or '').lower()}" * si
+    settings = (
+        "It is thrown along a floor, in a made-up soft material: press Run, or choose a real one under Material."
+        if fresh
+        else "Your material, loads and foundations are as they were; check that they suit it."
+    )
+    return f"The body measures {size}{unit}. {settings}{' The log lists its repairs.' * repaired}"

@@ -12,11 +12,17 @@ from .schema import describe, root
 
 class Journal(QObject):
     noted = Signal(str)
+    told = Signal(str)
     warned = Signal(str)
     failed = Signal(str)
 
     def note(self, message: str) -> None:
         self.noted.emit(message)
+
+    def tell(self, message: str) -> None:
+        """Something that is not wrong, but should not be missed."""
+        self.note(message)
+        self.told.emit(message)
 
     def warn(self, message: str) -> None:
         self.note(f"Warning: {in_window_words(message)}")

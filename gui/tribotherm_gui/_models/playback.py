@@ -5,6 +5,7 @@ import time
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from .runner import Runner
+from .runs import Runs
 
 FRAME_RATE = 40
 
@@ -14,9 +15,9 @@ class Playback(QObject):
 
     changed = Signal()
 
-    def __init__(self, runner: Runner) -> None:
+    def __init__(self, runner: Runner, runs: Runs) -> None:
         super().__init__()
-        self._runner = runner
+        self._runs = runs
         self.index = 0
         self.shown = False  # otherwise the viewport shows the set-up
         self.live = False  # keeps to the newest frame of a run
@@ -24,19 +25,16 @@ class Playback(QObject):
         self._timer = QTimer(self, interval=1000 // (2 * FRAME_RATE))
         self._timer.timeout.connect(self._tick)
         self._position = self._ticked = 0.0
-        runner.recording_changed.connect(self.go_to_end)
+        runs.switched.connect(self.go_to_end)
         runner.grew.connect(self._on_growth)
 
     @property
     def count(self) -> int:
-        return len(self._runner.recording.result) if self._runner.recording else 0
+        return len(current.result) if (current := self._runs.current) else 0
 
     @property
     def time(self) -> float:
-        if not self._runner.recording:
-            return 0.0
-        time = self._runner.recording.result.scene.time
-        return min(self.index * time.store_every, time.steps) * time.step
+        return current.result.time_of(min(self.index, self.count - 1)) if (current := self._runs.current) else 0.0
 
     @property
     def playing(self) -> bool:
@@ -46,9 +44,14 @@ class Playback(QObject):
         self._timer.stop()
         self._go_to(index, live=False)
 
+    def seek_time(self, time: float) -> None:
+        if current := self._runs.current:
+            step = current.result.scene.time
+            self.seek(current.result.index_at(time + step.step * step.store_every / 2))
+
     def go_to_end(self) -> None:
         self._timer.stop()
-        self._go_to(self.count - 1, live=self._runner.task.busy)
+        self._go_to(self.count - 1, live=any(each.growing for each in self._runs.shown))
 
     def toggle(self) -> None:
         if self.playing:

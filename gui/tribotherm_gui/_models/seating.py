@@ -6,7 +6,7 @@ import numpy as np
 
 from tribotherm import Obstacle, Scene
 
-from .skin import Array, bounds_of
+from .points import Array, bounds_of, longest_side, tidy
 
 PLACEMENT = "body.0.placement"
 DROP_HEIGHT = 0.1  # of the body's longest side
@@ -26,25 +26,24 @@ def floor_of(scene: Scene) -> Any:
 
 def under_body(geometry: dict[str, Any], points: Array) -> dict[str, Any]:
     """A new foundation, which is offered for a body of size 1 at the origin, scaled and moved to this body."""
-    size, base = np.ptp(bounds_of(points), axis=0).max(), _centre(points)
+    size, base = longest_side(points), _centre(points)
     base[-1] = points[:, -1].min() - DROP_HEIGHT * size
     moved = {key: base + size * np.array(geometry[key]) for key in ("centre", "point") if key in geometry}
     scaled = {key: size * np.array(geometry[key]) for key in ("size", "radius", "height") if key in geometry}
-    decimals = 3 - int(np.floor(np.log10(size)))
-    return geometry | {key: np.round(value, decimals).tolist() for key, value in (moved | scaled).items()}
+    return geometry | {key: tidy(value, size, 3) for key, value in (moved | scaled).items()}
 
 
 def intrusion(scene: Scene, points: Array) -> str:
     """A warning if the body starts well inside a foundation."""
     gap = clearance(scene, points) if points.shape[1] == scene.dimension else None
-    deep = gap is not None and gap < -0.01 * np.ptp(bounds_of(points), axis=0).max()
+    deep = gap is not None and gap < -0.01 * longest_side(points)
     return f"The body starts {-gap:.3g} inside a foundation, which will throw it out." if gap and deep else ""
 
 
 def wall_beside(points: Array) -> dict[str, Any]:
     """A plane in the way of a body that moves along -x, as the examples' do."""
     rest = [0.0] * (points.shape[1] - 1)
-    x = points[:, 0].min() - 0.5 * np.ptp(bounds_of(points), axis=0).max()
+    x = points[:, 0].min() - 0.5 * longest_side(points)
     return {"shape": "plane", "point": [float(f"{x:.3g}"), *rest], "normal": [1.0, *rest]}
 
 
@@ -75,10 +74,7 @@ def _moved(scene: Scene, raw: Array, centre: Array, gap: float) -> dict[str, Any
     shift = centre - _centre(points)
     if plane := floor_of(scene):
         shift += (plane.depth(points + shift).max() + gap) * plane.unit_normal()
-    # Short numbers for the form, at a precision that the eye and the floor cannot tell.
-    decimals = 4 - int(np.floor(np.log10(np.ptp(bounds_of(points), axis=0).max())))
-    translation = np.round(shift + np.array(placement.translation or 0.0), decimals) + 0.0
-    return {f"{PLACEMENT}.translation": translation.tolist()}
+    return {f"{PLACEMENT}.translation": tidy(shift + np.array(placement.translation or 0.0), longest_side(points))}
 
 
 def _centre(points: Array) -> Array:

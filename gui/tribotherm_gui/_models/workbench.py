@@ -1,56 +1,53 @@
 """The models of one window, and the jobs that involve several of them."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
 import tribotherm
-from tribotherm import CancelledError, Result, TribothermError
-from tribotherm_resources import EXAMPLES, NEW_SCENE
+from tribotherm import Result, TribothermError
 
 from . import seating
 from .document import Document
+from .examples import FIRST_EXAMPLE, heading, is_example, load_example
 from .geometry import Geometry
 from .journal import Journal
+from .obstacles import Obstacles
 from .playback import Playback
-from .runner import Recording, Runner
+from .preferences import Preferences
+from .runner import Runner
+from .runs import Recording, Runs, last_run
 from .task import Task
-
-FIRST_EXAMPLE = EXAMPLES / "skidding-ring.toml"
-
-
-def example_name(path: Path) -> str:
-    """The words before the colon in the file's first line."""
-    with path.open(encoding="utf-8") as file:
-        return file.readline().removeprefix("# ").partition(":")[0]
+from .viewing import Viewing
 
 
 class Workbench(QObject):
-    changed = Signal()  # anything but the frame on show
+    changed = Signal()  # anything but the frame on show, and how it is shown
 
     def __init__(self) -> None:
         super().__init__()
-        self.journal = Journal()
-        self.document = Document(_example(FIRST_EXAMPLE), example_name(FIRST_EXAMPLE))
-        self.geometry = Geometry(self.document, self.journal)
-        self.runner = Runner(self.journal)
-        self.playback = Playback(self.runner)
+        self.journal, self.preferences, self.runs = Journal(), Preferences(), Runs()
+        self.document = Document(load_example(FIRST_EXAMPLE), heading(FIRST_EXAMPLE)[0])
+        self.geometry = geometry = Geometry(self.document, self.journal)
+        self.obstacles = Obstacles(self.document, self.journal)
+        self.runner = Runner(self.journal, self.runs)
+        self.playback, self.viewing = Playback(self.runner, self.runs), Viewing(self.runs)
         self.filing = Task(self.journal)  # opens, saves or exports a result
-        geometry = self.geometry
-        self.tasks = self.filing, geometry.importing, geometry.meshing, self.runner.task, geometry.loading
-        self.last_export = ""
-        self._edited = self.document.scene
+        self.quiet_tasks = geometry.loading, self.obstacles.task  # they follow edits by themselves
+        self.tasks = self.filing, geometry.importing, geometry.meshing, self.runner.task, *self.quiet_tasks
+        self._edited = self.document.state
         self.document.changed.connect(self._on_edit)
-        for signal in (geometry.changed, self.runner.recording_changed, *(task.changed for task in self.tasks)):
+        geometry.exchanged.connect(self._on_new_body)
+        for signal in (geometry.changed, self.runs.changed, *(task.changed for task in self.tasks)):
             signal.connect(self.changed)
 
     @property
     def can_run(self) -> bool:
-        return not any(task.busy for task in self.tasks if task is not self.geometry.loading)
+        return not any(task.busy for task in self.tasks if task not in self.quiet_tasks)
 
-    @property
-    def out_of_date(self) -> bool:
-        recording = self.runner.recording
+    def out_of_date(self, recording: Recording | None) -> bool:
         return recording is not None and recording.result.scene != self.document.scene
 
     def run(self) -> None:
@@ -58,6 +55,7 @@ class Workbench(QObject):
             titles = ", ".join(self.document.rejected.values())
             self.journal.fail(TribothermError(f"{titles} holds a value that was not applied. Correct it first."))
         elif self.can_run:
+            self.viewing.pick_with(None)
             self.geometry.with_mesh(self._start)
 
     def stop(self) -> None:
@@ -65,22 +63,49 @@ class Workbench(QObject):
             task.cancel()
 
     def open_scene(self, path: Path) -> None:
-        example = path.parent == EXAMPLES or path == NEW_SCENE
-        scene = _example(path) if example else tribotherm.load_scene(path)
-        self._clear()
-        self.document.replace(scene, example_name(path) if example else path.stem, None if example else path)
+        example = is_example(path)
+        scene = load_example(path) if example else tribotherm.load_scene(path)
+        self._put_runs_aside()
+        self.document.replace(
+            scene, heading(path)[0] if example else path.stem, None if example else path, ready_made=example
+        )
         self.journal.note(f"Opened {self.document.name if example else path}.")
+        if not example:
+            self.preferences.remember(path)
 
-    def open_result(self, path: Path) -> None:
+    def open_result(self, path: Path, *, beside: bool = False) -> None:
+        """With `beside` it joins the runs on show, and the scene stays."""
+
         def adopt(recording: Recording) -> None:
-            self._clear()
-            self.geometry.use(recording.result.scene, recording.result.mesh)
-            self.document.replace(recording.result.scene, path.stem)
-            self.runner.adopt(recording)
+            if not beside:
+                self._put_runs_aside()
+                self.geometry.use(recording.result.scene, recording.result.mesh)
+                self.document.replace(recording.result.scene, path.stem)
+            self.runs.add(recording, beside=beside)
             self.journal.note(f"Opened {path}, with {len(recording.result):,} frames.")
+            if path != last_run():
+                self.preferences.remember(path)
 
-        self._require_idle()
-        self.filing.start(f"Opening {path.name}", lambda: Recording.of(Result(path)), adopt)
+        def read() -> Recording:
+            result = Result(path)
+            try:
+                result.temperature_range()
+            except TribothermError:
+                result.close()
+                raise
+            return Recording(result, path.stem)
+
+        self.file(f"Opening {path.name}", read, adopt)
+
+    def restore_scene(self, recording: Recording) -> None:
+        self.geometry.use(recording.result.scene, recording.result.mesh)
+        self.document.edit(recording.result.scene.to_dict() | {"gravity": recording.result.scene.gravity})
+        self.playback.seek(self.playback.index)
+
+    def remove_run(self, recording: Recording) -> None:
+        if recording.unsaved_seconds:
+            self.journal.note(f"{recording.name} was removed. File ▸ Reopen last run brings it back.")
+        self.runs.remove(recording)
 
     def suggest_step(self) -> None:
         def adopt(step: float) -> None:
@@ -91,53 +116,29 @@ class Workbench(QObject):
 
         def suggest(mesh: tribotherm.Mesh) -> None:
             scene = self.document.scene
-            self._require_idle()
-            self.filing.start(
-                "Choosing a step",
-                lambda: tribotherm.suggest_step(scene, mesh),
-                adopt,
-            )
+            self.file("Choosing a step", lambda: tribotherm.suggest_step(scene, mesh), adopt)
 
         self.geometry.with_mesh(suggest)
 
-    def save_result(self, path: Path) -> None:
-        recording = self.runner.recording
-        assert recording
-
+    def save_result(self, recording: Recording, path: Path) -> None:
         def saved(_: None) -> None:
             recording.unsaved_seconds = 0
+            self.preferences.remember(path)
             self.journal.note(f"Saved the result as {path}.")
 
+        self.file(f"Saving {path.name}", lambda: recording.result.save(path), saved)
+
+    def file(self, stage: str, work: Callable[[], Any], *callbacks: Callable[[Any], None]) -> None:
         self._require_idle()
-        self.filing.start(f"Saving {path.name}", lambda: recording.result.save(path), saved)
-
-    def export(self, path: Path) -> None:
-        recording = self.runner.recording
-        assert recording
-        span = recording.colours.low, recording.colours.high
-
-        def progress(done: int, total: int) -> None:
-            if self.filing.cancelled.is_set():
-                raise CancelledError
-            self.filing.report(f"Exporting frame {done:,} of {total:,}", done / total)
-
-        def exported(files: list[Path]) -> None:
-            names = " and ".join(file.name for file in files) if len(files) <= 2 else f"{len(files):,} files"
-            self.last_export = f"Exported {names} to {path.parent}."
-            self.journal.note(self.last_export)
-
-        self._require_idle()
-        self.filing.start(
-            f"Exporting {path.name}",
-            lambda: tribotherm.export(recording.result, path, temperature_range=span, progress=progress),
-            exported,
-        )
+        self.filing.start(stage, work, *callbacks)
 
     def shut_down(self) -> None:
         self.playback.hide()
         self.filing.shut_down()
         self.geometry.shut_down()
-        self.runner.shut_down()
+        self.obstacles.task.shut_down()
+        self.runner.abandon()
+        self.runs.shut_down()
 
     def _start(self, mesh: tribotherm.Mesh) -> None:
         self._require_idle()
@@ -149,20 +150,16 @@ class Workbench(QObject):
         if self.filing.busy:
             raise TribothermError("A result is being read or written. Wait for that to end, or cancel it.")
 
-    def _clear(self) -> None:
-        self._require_idle()
-        if self.runner.recording and self.runner.recording.unsaved_seconds:
-            self.journal.note("The unsaved result was put aside: File ▸ Reopen last run brings it back.")
+    def _put_runs_aside(self) -> None:
         self.runner.abandon()
-        self.last_export = ""
+        self.runs.show([])
+
+    def _on_new_body(self) -> None:
+        self.viewing.probe(None)
+        self.viewing.change(cut=None, deformation=1.0, range=None, focus=None, span=None)
 
     def _on_edit(self) -> None:
-        edited, self._edited = self._edited != self.document.scene, self.document.scene
+        edited, self._edited = self._edited != self.document.state, self.document.state
         if edited and not self.runner.task.busy:
             self.playback.hide()
         self.changed.emit()
-
-
-def _example(path: Path) -> tribotherm.Scene:
-    # Without its folder, so that nothing is ever kept inside the installed package.
-    return tribotherm.Scene.from_dict(tribotherm.load_scene(path).to_dict())

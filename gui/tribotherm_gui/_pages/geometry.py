@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from .._forms.form import Form
-from .._forms.widgets import button, row
+from .._forms.widgets import Choice, button, captioned, row
 from .._models import seating
-from .._models.skin import bounds_of
+from .._models.defaults import UNITS, unit_name
+from .._models.points import bounds_of, longest_side, tidy
 from .._models.workbench import Workbench
 from .._style import label
 from .page import Page
@@ -28,12 +29,21 @@ class GeometryPage(Page):
         self._seat = button(
             "Place above floor", "Centre the body just above the first foundation", workbench.geometry.seat
         )
+        self._drop = button("Drop onto foundation", "Lower the body until it just touches", workbench.geometry.drop)
+        self._unit = Choice([*UNITS, "Other: see Scale"])
+        self._unit.activated.connect(self._set_unit)
+        self._unit_row = captioned(
+            "File's unit", self._unit, "Most mesh files name none, so it is guessed from the size."
+        )
         self.add(
             button("Import a mesh…", "A surface such as STL or OBJ, or a volume mesh", import_mesh, primary=True),
             self._facts,
-            Form(self.document, ["units", SOURCE, seating.PLACEMENT], edit=self._edit, hide=self._hidden),
-            row(self._unit_size, self._seat),
+            self._unit_row,
+            Form(self.document, [SOURCE, seating.PLACEMENT], edit=self._edit, hide=self._hidden),
+            row(self._drop, self._seat),
             self._warning,
+            Form(self.document, ["units"], edit=self._edit),
+            self._unit_size,
         )
 
     def refresh(self) -> None:
@@ -46,12 +56,21 @@ class GeometryPage(Page):
             size = np.ptp(bounds_of(shape.points), axis=0)
             gap = seating.clearance(scene, shape.points) if len(size) == scene.dimension else None
             lines.append(f"Size: {' × '.join(f'{side:.3g}' for side in size)}{metres}")
-            lines.append(f"Height above the foundation: {gap + 0:.3g}{metres}" if gap is not None else "")
+            lines.append(f"Height above the foundation: {tidy(gap, size.max()):.3g}{metres}" if gap is not None else "")
         self._facts.setText("\n".join(lines))
         self._warning.setText(seating.intrusion(scene, shape.points) if shape else "")
         self._warning.setVisible(bool(self._warning.text()))
         self._unit_size.setEnabled(shape is not None)
-        self._seat.setEnabled(shape is not None and bool(scene.foundation))
+        self._unit_size.setVisible(scene.units != "SI")
+        for each in (self._seat, self._drop):
+            each.setEnabled(shape is not None and bool(scene.foundation))
+        self._unit_row.setVisible(bool(file) and scene.units == "SI")
+        self._unit.setCurrentText(unit_name(scene.body[0].placement.scale) or self._unit.itemText(len(UNITS)))
+
+    def _set_unit(self) -> None:
+        if length := UNITS.get(self._unit.currentText()):
+            self.workbench.geometry.set_unit(length)
+        self.refresh()
 
     def _hidden(self, key: str) -> bool:
         return key in (*FINENESS, f"{SOURCE}.file") or (key.endswith(".up") and self.document.scene.dimension == 2)
@@ -65,7 +84,7 @@ class GeometryPage(Page):
                 value["size"] = [1.5, 1] if value["shape"] == "rectangle" else [1, 0.6, 0.4]
             shape = self.workbench.geometry.shape
             if shape and self.document.scene.units == "SI":  # as large as the old body
-                size = np.ptp(bounds_of(shape.points), axis=0).max()
+                size = longest_side(shape.points)
                 value |= {
                     key: np.vectorize(lambda x: float(f"{x * size:.2g}"))(entry).tolist()
                     for key, entry in value.items()
@@ -76,9 +95,13 @@ class GeometryPage(Page):
             self.workbench.geometry.place(changes)
         else:
             self.document.edit(changes)
+        if key == "units":
+            self.workbench.journal.tell(
+                f"The numbers stay as they were, and now count as {value}. Check the material and the loads."
+            )
 
     def _scale_to_one(self) -> None:
         geometry = self.workbench.geometry
         if geometry.shape and geometry.current:
-            scale = self.document.scene.body[0].placement.scale / np.ptp(bounds_of(geometry.shape.points), axis=0).max()
+            scale = self.document.scene.body[0].placement.scale / longest_side(geometry.shape.points)
             geometry.place({f"{seating.PLACEMENT}.scale": float(f"{scale:.4g}")})

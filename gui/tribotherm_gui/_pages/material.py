@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from PySide6.QtWidgets import QFormLayout, QInputDialog, QWidget
+from PySide6.QtWidgets import QInputDialog
 
 import tribotherm
 from tribotherm import TribothermError
 
 from .._forms.form import Form
-from .._forms.rows import CAPTION_WIDTH
-from .._forms.widgets import Choice, button
+from .._forms.widgets import Choice, button, captioned
 from .._models.workbench import Workbench
 from .._style import configured, label
 from .page import Page
@@ -27,14 +26,10 @@ class MaterialPage(Page):
         self._library, self._form = Choice([]), Choice(list(FORMS))
         self._library.activated.connect(self._take)
         self._form.activated.connect(self._convert)
-        choices = QWidget()
-        rows = QFormLayout(choices)
-        rows.setContentsMargins(0, 0, 0, 0)
-        for title, name, choice in (("Library", "library", self._library), ("Given as", "form", self._form)):
-            rows.addRow(
-                configured(label(title), minimumWidth=CAPTION_WIDTH),
-                configured(choice, objectName=name, accessibleName=title),
-            )
+        choices = (
+            captioned("Library", configured(self._library, objectName="library"), "Take a known material's values."),
+            captioned("Given as", configured(self._form, objectName="form"), "Three ways to state the stiffness."),
+        )
         self._hint, self._source = label(role="hint"), label(role="hint")
         self._save = button("Save to my materials…", "Add it to the library on this computer", self._save_own)
         form = Form(
@@ -44,7 +39,7 @@ class MaterialPage(Page):
             required=lambda key: key.rpartition(".")[2] in ALTERNATIVES,
             edit=self._edit,
         )
-        self.add(self._hint, choices, form, self._source, self._save)
+        self.add(self._hint, *choices, form, self._source, self._save)
         self._list_materials()
 
     def refresh(self) -> None:

@@ -4,19 +4,23 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from .._file_commands import FileCommands
 from .._forms.form import Form
+from .._forms.law_plot import LawPlot
+from .._forms.picks import PicksEditor
 from .._forms.widgets import button, row
 from .._models import seating
+from .._models.points import bounds_of, longest_side, tidy
 from .._models.schema import describe, description_at, starting_table, value_at
 from .._models.workbench import Workbench
 from .._style import label
 from .page import Page
 
 BODY = "body.0"
-ELSEWHERE = ("name", "mesh", "placement", "material")
+ELSEWHERE = ("name", "mesh", "placement", "material", "contact_region")
 Select = Callable[[str], None]
 
 
@@ -41,7 +45,7 @@ class SettingsPage(Page):
         super().__init__(workbench, title, hint)
         self._intrusion = label(role="warning")
         self._shows_foundation = any(key.startswith("foundation") for key in keys)
-        self.add(Form(self.document, keys, start=self._start, extra=self._law_plot, edit=self._edit), self._intrusion)
+        self.add(Form(self.document, keys, extra=self._extra, edit=self._edit), self._intrusion)
 
     def refresh(self) -> None:
         shape = self.workbench.geometry.shape
@@ -69,34 +73,35 @@ class SettingsPage(Page):
             changes = {key: surface}
         elif key.endswith(".geometry") and shape:
             changes = {key: seating.under_body(value, shape.points)}
+        elif key.endswith("region"):
+            self.workbench.viewing.pick_with(None)
+            if value and "box" in value and shape:
+                size = longest_side(shape.points)
+                changes = {key: {"box": tidy(bounds_of(shape.points) + np.array([[-0.02], [0.02]]) * size, size, 2)}}
         self.document.edit(changes)
 
-    def _law_plot(self, form: Form, key: str, table: dict[str, Any]) -> QWidget | None:
+    def _extra(self, form: Form, key: str, table: dict[str, Any]) -> QWidget | None:
+        if "picks" in table:
+            return PicksEditor(self.workbench, f"{key}.picks")
         if table.get("law") not in ("formula", "table"):
             return None
-        from .._forms.law_plot import LawPlot  # pyqtgraph is slow to import
-
         plot = LawPlot(self.document, key)
         form.typing.connect(plot.preview)
         return plot
-
-    def _start(self, key: str) -> Any:
-        shape = self.workbench.geometry.shape
-        if not key.endswith("region") or not shape:
-            return None
-        low, high = shape.points.min(axis=0), shape.points.max(axis=0)
-        margin = 0.02 * (high - low).max()
-        return {"box": [[float(f"{value:.3g}") for value in corner] for corner in (low - margin, high + margin)]}
 
 
 def loads_page(workbench: Workbench, select: Select) -> Page:
     content = workbench.document.scene.to_dict()
     hint = "Vectors are x, y, z. A field also takes a formula, such as 2*sin(pi*t)."
-    page = SettingsPage(workbench, "Loads", hint, ["gravity", *body_fields(content, lists=False)])
-    add = QPushButton("Add a condition on the boundary")
-    menu = QMenu(add)
+    page = SettingsPage(workbench, "Loads and supports", hint, ["gravity", *body_fields(content, lists=False)])
+    add = QPushButton("Add a support, load or thermal condition")
+    menu = QMenu(add, toolTipsVisible=True)
     for key, node in body_fields(content, lists=True).items():
-        menu.addAction(list_entry(node)["title"], partial(page.append, key, select))
+        # Only the surroundings usually reach the whole boundary.
+        region: dict[str, Any] = {} if key.endswith("convection") else {"region": {"picks": []}}
+        menu.addAction(list_entry(node)["title"], partial(page.append, key, select, **region)).setToolTip(
+            node["description"]
+        )
     add.setMenu(menu)
     page.add(add)
     return page
@@ -107,6 +112,10 @@ def condition_page(workbench: Workbench, key: str) -> Page:
     page = SettingsPage(workbench, list_entry(node)["title"], node["description"], [key])
     page.add(page.remove_button(key))
     return page
+
+
+def contact_page(workbench: Workbench, key: str) -> Page:
+    return SettingsPage(workbench, "Contact region", "Only this part of the boundary meets foundations.", [key])
 
 
 def foundation_page(workbench: Workbench, key: str | None, select: Select, files: FileCommands) -> Page:

@@ -1,4 +1,4 @@
-"""The energy account and the forces on foundations, over time."""
+"""Curves over time, with a cursor that is the timeline's."""
 
 from html import escape
 from typing import Any
@@ -6,112 +6,147 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QScrollArea, QWidget
 
-from .._models.skin import Array
+from tribotherm import TribothermError
+
+from .._models.series import Series, Topic
 from .._models.workbench import Workbench
-from .._style import INK
+from .._style import COLOURS, configured, label
+from .tools import CURVE_COLOURS
 
-COLOURS = (
-    "#1f77b4",
-    "#ff7f0e",
-    "#2ca02c",
-    "#9467bd",
-    "#8c564b",
-    "#e377c2",
-    "#7f7f7f",
-    "#bcbd22",
-    "#17becf",
-    "#003f5c",
-    "#d62728",
-)
 REDRAW_MS = 400
+
+
+def themed(plot: Any) -> None:
+    plot.setBackground(COLOURS["base"])
+    for side in ("left", "bottom"):
+        plot.getAxis(side).setPen(COLOURS["hint"])
+        plot.getAxis(side).setTextPen(COLOURS["ink"])
+
+
+def new_plot() -> Any:
+    import pyqtgraph  # slow to import, and many runs never need it
+
+    plot = pyqtgraph.PlotWidget(enableMenu=False)
+    plot.showGrid(x=True, y=True, alpha=0.12)
+    for side in ("left", "bottom"):
+        # Only before the axis has a label: later this call would leave the ticks scaled.
+        plot.getAxis(side).enableAutoSIPrefix(False)
+    themed(plot)
+    return plot
 
 
 class Chart(QWidget):
     """Draws only while it is on show."""
 
-    def __init__(self, workbench: Workbench, quantity: str, unit: str) -> None:
+    def __init__(self, workbench: Workbench, topic: Topic) -> None:
         super().__init__()
-        self._workbench, self._quantity, self._unit = workbench, quantity, unit
-        self._row, self._legend = QHBoxLayout(self), QLabel(textFormat=Qt.TextFormat.RichText)
-        self._row.setContentsMargins(0, 0, 10, 0)
-        self._row.addWidget(self._legend)
-        self._plot: Any = None
+        self._workbench, self.topic = workbench, topic
+        self._row, self._legend = QHBoxLayout(self), QLabel(textFormat=Qt.TextFormat.RichText, margin=6)
+        self._row.setContentsMargins(0, 0, 0, 0)
+        self._empty = configured(label(role="hint"), alignment=Qt.AlignmentFlag.AlignCenter)
+        self._key = configured(QScrollArea(widgetResizable=True), focusPolicy=Qt.FocusPolicy.NoFocus)
+        self._key.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._key.setWidget(self._legend)
+        self._row.addWidget(self._empty, 1)
+        self._row.addWidget(self._key)
+        self.plot: Any = None
         self.curves: dict[str, Any] = {}
-        self._redraw = QTimer(self, singleShot=True, interval=REDRAW_MS)
+        self._redraw = QTimer(self, singleShot=True)
         self._redraw.timeout.connect(self._draw)
-        workbench.runner.grew.connect(self._request)
-        workbench.runner.recording_changed.connect(self._request)
+        workbench.runner.grew.connect(self._request_soon)
+        for signal in (workbench.runs.changed, workbench.viewing.probed, workbench.viewing.changed):
+            signal.connect(self._request)
         workbench.playback.changed.connect(self._move_cursor)
+
+    def series(self) -> list[Series]:
+        try:
+            return self.topic.series(self._workbench.runs.shown, self._workbench.viewing)
+        except TribothermError:  # the result lacks this field, as the viewport says
+            return []
+
+    @property
+    def unit(self) -> str:
+        return self.topic.axis(self._workbench.viewing.look)[1] * self._si
 
     def showEvent(self, event: QShowEvent) -> None:
         self._draw()
 
-    def _request(self) -> None:
-        if self.isVisible() and not self._redraw.isActive():
-            self._redraw.start()
+    @property
+    def _si(self) -> bool:
+        return all(each.result.scene.units == "SI" for each in self._workbench.runs.shown)
 
-    def _series(self, history: dict[str, Array], names: list[str]) -> dict[str, Array]:
-        if self._quantity == "Energy":
-            series = {
-                name.replace("_", " "): values
-                for name, values in history.items()
-                if name not in ("time", "foundation_forces")
-            }
-        else:
-            forces = history.get("foundation_forces", np.zeros((0, 0, 0))).transpose(1, 2, 0)
-            series = {
-                f"{name} {axis}": values
-                for name, force in zip(names, forces, strict=False)
-                for axis, values in zip("xyz", force, strict=False)
-            }
-        largest = max((np.abs(values).max() for values in series.values()), default=0)
-        return {
-            name: values
-            for name, values in series.items()
-            if np.abs(values).max() > 1e-4 * largest or name == "imbalance"
-        }
+    def _request(self) -> None:
+        if self.isVisible():
+            self._redraw.start(0)
+
+    def _request_soon(self) -> None:
+        if self.isVisible() and not self._redraw.isActive():
+            self._redraw.start(REDRAW_MS)
 
     def _draw(self) -> None:
-        import pyqtgraph  # slow to import, and many runs never need it
-
-        if self._plot is None:
-            self._plot = pyqtgraph.PlotWidget(background="white", enableMenu=False)
-            self._plot.showGrid(x=True, y=True, alpha=0.12)
-            for side in ("left", "bottom"):
-                # Only before the axis has a label: later this call would leave the ticks scaled.
-                self._plot.getAxis(side).enableAutoSIPrefix(False)
-                self._plot.getAxis(side).setTextPen(INK)
-            self._plot.getPlotItem().setContentsMargins(8, 4, 4, 0)
-            self._cursor = self._plot.addLine(x=0, pen="#888888")
-            self._row.insertWidget(0, self._plot, 1)
-        recording = self._workbench.runner.recording
-        history = recording.result.history() if recording else {}
-        series = self._series(history, [each.name for each in recording.result.scene.foundation]) if recording else {}
-        si = bool(recording and recording.result.scene.units == "SI")
-        for side, title in (("left", self._quantity + f" ({self._unit})" * si), ("bottom", "t" + " (s)" * si)):
-            self._plot.setLabel(side, title)
-        if list(series) != list(self.curves):
-            self._replace_curves(list(series))
-        for name, values in series.items():
-            self.curves[name].setData(history["time"], values)
+        series = self.series()
+        if self.topic.title in ("Energy", "Contact force"):
+            largest = max((np.abs(each.values).max() for each in series), default=0)
+            series = [
+                each for each in series if np.abs(each.values).max() >= 1e-4 * largest or each.name == "imbalance"
+            ]
+        self._empty.setText(
+            "Press Run, and the curves appear here."
+            if not self._workbench.runs.shown
+            else "Click a point of the body to plot its history. Ctrl+click adds another."
+            if self.topic.title == "Point"
+            else "This run has none."
+        )
+        self._empty.setVisible(not series)
+        self._key.setVisible(bool(series))
+        if series and self.plot is None:
+            self._set_up()
+        if self.plot is None:
+            return
+        self.plot.setVisible(bool(series))
+        themed(self.plot)
+        self.plot.setLabel(
+            "left", self.topic.axis(self._workbench.viewing.look)[0] + f" ({self.unit})" * bool(self.unit)
+        )
+        self.plot.setLabel("bottom", "t" + " (s)" * self._si)
+        if [each.name for each in series] != list(self.curves):
+            self._replace_curves([each.name for each in series])
+        for each in series:
+            self.curves[each.name].setData(each.times, each.values)
         self._move_cursor()
 
-    def _replace_curves(self, names: list[str]) -> None:
-        import pyqtgraph
+    def _set_up(self) -> None:
+        self.plot, playback = new_plot(), self._workbench.playback
+        self.plot.setAccessibleName(f"{self.topic.title} chart")
+        self.plot.setToolTip("Click, or drag the cursor, to go to a time. Scroll to zoom.")
+        self.plot.getPlotItem().setContentsMargins(8, 6, 4, 0)
+        self.time_cursor = self.plot.addLine(x=0, movable=True, pen={"color": "#8a8f9a", "width": 2})
+        self.time_cursor.sigDragged.connect(lambda line: playback.seek_time(line.value()))
+        self.plot.scene().sigMouseClicked.connect(self._on_click)
+        self._row.insertWidget(0, self.plot, 1)
 
+    def _on_click(self, event: Any) -> None:
+        box = self.plot.getViewBox()
+        if not event.isAccepted() and box.sceneBoundingRect().contains(event.scenePos()):
+            self._workbench.playback.seek_time(box.mapSceneToView(event.scenePos()).x())
+
+    def _replace_curves(self, names: list[str]) -> None:
         for curve in self.curves.values():
-            self._plot.removeItem(curve)
+            self.plot.removeItem(curve)
         self.curves, entries = {}, []
         for index, name in enumerate(names):
             # Work is dashed, as it often lies right under the loss that it pays for.
-            colour, dashed = "black" if name == "imbalance" else COLOURS[index % len(COLOURS)], name.endswith(" work")
+            colour = "#d62728" if name == "imbalance" else CURVE_COLOURS[index % len(CURVE_COLOURS)]
+            dashed = name.endswith(" work") or index >= len(CURVE_COLOURS)
             style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-            self.curves[name] = self._plot.plot(pen=pyqtgraph.mkPen(colour, width=2, style=style))
+            self.curves[name] = self.plot.plot(pen={"color": colour, "width": 2, "style": style})
             entries.append(f'<span style="color:{colour}">{"╍╍" if dashed else "━━"}</span> {escape(name)}')
         self._legend.setText("<br>".join(entries))
+        self._key.setFixedWidth(min(300, self._legend.sizeHint().width() + 18))
+        self.plot.enableAutoRange()
 
     def _move_cursor(self) -> None:
-        if self._plot is not None and self.isVisible():
-            self._cursor.setValue(self._workbench.playback.time)
+        if self.plot is not None and self.isVisible():
+            self.time_cursor.setValue(self._workbench.playback.time)

@@ -65,7 +65,7 @@ class Timeline(QWidget):
             playback.seek(index)
 
     def _refresh(self) -> None:
-        playback, recording = self._workbench.playback, self._workbench.runner.recording
+        playback, recording = self._workbench.playback, self._workbench.runs.current
         self.setEnabled(recording is not None)
         self._play.setIcon(self._icons[playback.playing])
         if not recording:
@@ -74,10 +74,9 @@ class Timeline(QWidget):
             return
         time = recording.result.scene.time
         # While a run goes on the slider already spans all of it, so that the handle stays under the pointer.
-        last = -(-time.steps // time.store_every) if self._workbench.runner.task.busy else playback.count - 1
+        last = -(-time.steps // time.store_every) if recording.growing else playback.count - 1
         self.slider.setRange(0, last)
         self.slider.setValue(playback.index)
         now = f"t = {playback.time:.6g}{' s' * (recording.result.scene.units == 'SI')}"
         state = f"{now}   frame {playback.index + 1} of {playback.count}{'   live' * playback.live}"
-        state = "Earlier scene:  " * self._workbench.out_of_date + state
         self.position.setText(state if playback.shown else "Showing the set-up")

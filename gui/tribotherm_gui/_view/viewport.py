@@ -1,118 +1,145 @@
-"""Shows the set-up, or the frame that the timeline points at."""
+"""Shows the set-up, or the frames that the timeline points at."""
 
 import time
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
 
-import numpy as np
-from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
+from PySide6.QtGui import QResizeEvent, QShowEvent
+from PySide6.QtOpenGLWidgets import QOpenGLWidget
+from PySide6.QtWidgets import QApplication, QVBoxLayout, QWidget
 
-from tribotherm import Obstacle, Scene, TribothermError
+from tribotherm import Look, Stage, TribothermError
 
+from .._models.task import Task
 from .._models.workbench import Workbench
-from .stage import Stage
+from .._style import configured, label
+from .opengl import obstacle_to_drawing
+from .overlay import Overlay
 
 # Requests that arrive meanwhile are drawn as one, so slow drawing skips frames and leaves time for input.
-REDRAW_DELAY_MS = 8
-FIELDS = {
-    "temperature": ("Temperature", "°C"),
-    "von_mises": ("Von Mises stress", "Pa"),
-    "contact_pressure": ("Contact pressure", "Pa"),
-    "slip_speed": ("Slip speed", "m/s"),
-    "contact_state": ("Stick or slip", ""),
-    "heat_flux": ("Heat flux", "W/m²"),
-}
+REDRAW_DELAY_MS = 1
+LETTER_PIXELS = 13
 
 
 class Viewport(QWidget):
+    """Its libraries take longer to load than all the rest of the window, so they load once the window is up."""
+
     drawn = Signal()
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
-        self._workbench = workbench
-        self.stage = Stage(self)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.stage.plotter)
-        self.setMinimumSize(320, 240)
-        self._edges = self._reframe = False
-        self._field = "temperature"
-        self._on_show: object = None
+        self._workbench, self._viewing = workbench, workbench.viewing
+        self.canvas: Any = None
+        self.overlay: Overlay | None = None
+        self.trouble = obstacle_to_drawing()
+        self._notice = configured(label(self.trouble, "hint"), alignment=Qt.AlignmentFlag.AlignCenter, margin=60)
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.addWidget(self._notice)
+        self.setMinimumSize(320, 200)
+        self.loading = Task(workbench.journal)
         self._redraw = QTimer(self, singleShot=True, interval=REDRAW_DELAY_MS)
         self._redraw.timeout.connect(self._draw)
-        for signal in (workbench.playback.changed, workbench.geometry.changed, workbench.document.changed):
+        self._frames_drawn: object = None
+        self._overlay_stale = True
+        if not self.trouble:
+            QOpenGLWidget(self).hide()  # without one from the start, Qt would later make the window anew
+            self.loading.start("Loading the 3D view", lambda: import_module("pyvistaqt.rwi"), self._set_up)
+        for signal in (
+            *(each.changed for each in (workbench.geometry, workbench.document, workbench.obstacles, workbench.runs)),
+            *(self._viewing.changed, self._viewing.moved, self._viewing.probed),
+        ):
             signal.connect(self._request)
-        workbench.geometry.exchanged.connect(self.reset_camera)
-        workbench.runner.recording_changed.connect(self._request)
-
-    def set_field(self, name: str) -> None:
-        self._field = name
-        self._request()
-
-    def set_edges(self, shown: bool) -> None:
-        self._edges = shown
-        self._request()
+        workbench.playback.changed.connect(self._on_playback)
 
     def set_following(self, follows: bool) -> None:
-        self.stage.follows, self._on_show = follows, None
-        self._request()
-
-    def reset_camera(self) -> None:
-        self._reframe, self._on_show = True, None
-        self._request()
+        """Letting go leaves the camera where it is."""
+        focus = None if follows or not self.overlay else tuple(self.overlay.sight.stage.camera()[0].tolist())
+        self._viewing.change(follow=follows, focus=focus)
 
     def shut_down(self) -> None:
+        self.loading.shut_down()
         self._redraw.timeout.disconnect(self._draw)
-        self.stage.plotter.close()
+        if self.canvas:
+            self.canvas.close()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._request()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self.overlay:
+            self.overlay.resize(event.size())
+        self._request()
+
+    def _set_up(self, module: Any) -> None:
+        self.canvas = configured(module.QVTKRenderWindowInteractor(self), focusPolicy=Qt.FocusPolicy.NoFocus)
+        window = self.canvas.GetRenderWindow()
+        window.SetMultiSamples(0)  # it more than halves the frame rate of software OpenGL
+        self.overlay = Overlay(self.canvas, self._workbench, Stage(window))
+        self.overlay.resize(self.size())
+        self.canvas.resized.connect(self._request)
+        self._notice.hide()
+        self._column.addWidget(self.canvas)
+        self._request()
 
     def _request(self) -> None:
+        self._frames_drawn, self._overlay_stale = None, True
+        self._on_playback()
+
+    def _on_playback(self) -> None:
         if not self._redraw.isActive():
             self._redraw.start()
 
     def _draw(self) -> None:
-        workbench = self._workbench
-        recording, shape, scene = workbench.runner.recording, workbench.geometry.shape, workbench.document.scene
-        if recording and workbench.playback.shown:
-            index, result = workbench.playback.index, recording.result
-            try:
-                colours = recording.scale_for(self._field)
-                if not self._is_new(recording.result, index, colours.low, colours.high, self._field):
-                    return
-                frame = recording.result[index]
-            except TribothermError as error:
-                workbench.playback.hide()
-                workbench.journal.fail(error)
-                return
-            points = recording.skin.deformed(frame.displacement)
-            self.stage.show(result.mesh.dimension, result.obstacles, recording.skin, points, frame.time, self._edges)
-            values, (title, unit) = frame.fields.get(self._field, frame.temperature), FIELDS[self._field]
-            title = "\n".join(title.rsplit(" ", 1)) if self._field != "contact_state" else "0 free\n1 slips\n2 sticks"
-            sizes = values if values.ndim == 1 else np.linalg.norm(values, axis=1)
-            self.stage.colour(sizes, colours, f"{title}\n({unit})" if unit and result.scene.units == "SI" else title)
-        elif not workbench.geometry.current or not self._is_new(shape, scene.foundation):
+        if not (self.overlay and self.isVisible()):
             return
-        elif shape:
-            edges = self._edges and shape.mesh is not None
-            self.stage.show(scene.dimension, self._obstacles(scene), shape.skin, shape.skin.rest, 0.0, edges)
-            self.stage.colour()
-        else:
-            self.stage.clear()
-        if self._reframe:
-            self._reframe = False
-            self.stage.reset_camera()
-        began = time.monotonic()
-        self.stage.plotter.render()
-        # Software OpenGL draws on the solver's cores, and may have half their time at most.
-        drawing_ms = round(1000 * (time.monotonic() - began))
-        self._redraw.setInterval(max(REDRAW_DELAY_MS, drawing_ms * workbench.playback.live))
-        self.drawn.emit()
-
-    def _obstacles(self, scene: Scene) -> list[Obstacle]:
+        workbench, began = self._workbench, time.monotonic()
         try:
-            return [Obstacle.of(each) for each in scene.foundation]
+            look = self._show_frames(self.overlay) if workbench.playback.shown else self._show_setup(self.overlay)
         except TribothermError as error:
-            self._workbench.journal.fail(error)
-            return []
+            workbench.playback.hide()
+            workbench.journal.fail(error)
+            return
+        if look:
+            # While another body is on its way, the camera must not settle on this one.
+            if workbench.geometry.current or workbench.playback.shown:
+                self._viewing.look = replace(self._viewing.look, focus=look.focus, span=look.span)
+            # Painting the overlay for each frame of a film would slow it.
+            if self._overlay_stale or self._viewing.probes:
+                self._overlay_stale = False
+                self.overlay.update()
+            self.canvas.update()
+            QApplication.sendPostedEvents(self.window(), QEvent.Type.UpdateRequest)
+            # Software OpenGL draws on the solver's cores, and may have half their time at most.
+            drawing_ms = round(1000 * (time.monotonic() - began))
+            self._redraw.setInterval(max(REDRAW_DELAY_MS, drawing_ms * workbench.playback.live))
+            self.drawn.emit()
 
-    def _is_new(self, *content: object) -> bool:
-        before, self._on_show = self._on_show, (*content, self._edges)
-        return before != self._on_show
+    def _show_frames(self, overlay: Overlay) -> Look | None:
+        workbench, look = self._workbench, self._viewing.look_for_results()
+        shown, content = workbench.runs.shown, (workbench.playback.index, look.range)
+        if content == self._frames_drawn:  # a run has grown, past the frame on show
+            return None
+        self._overlay_stale |= self._frames_drawn is None
+        self._frames_drawn, overlay.sight.flat = content, shown[0].result.mesh.dimension == 2
+        stale = " (out of date)" * (len(shown) == 1 and workbench.out_of_date(shown[0]))
+        captions = [each.name + stale for each in shown if stale or len(workbench.runs.all) > 1]
+        results = [each.result for each in shown]
+        return overlay.sight.stage.show_frames(results, workbench.playback.time, look, captions, self._letter)
+
+    def _show_setup(self, overlay: Overlay) -> Look | None:
+        workbench, viewing = self._workbench, self._viewing
+        self._frames_drawn, self._overlay_stale = None, True
+        if not (workbench.geometry.current and workbench.obstacles.current):
+            return None
+        scene, shape, subject = workbench.document.scene, workbench.geometry.shape, viewing.subject
+        look = replace(viewing.look, edges=viewing.look.edges or subject == "mesh" or bool(viewing.picking))
+        look, overlay.sight.flat = replace(look, cut=None) if viewing.picking else look, scene.dimension == 2
+        body = shape.drawn if shape else None
+        return overlay.sight.stage.show_setup(scene, body, workbench.obstacles.all, look, subject, self._letter)
+
+    @property
+    def _letter(self) -> int:
+        return round(LETTER_PIXELS * self.devicePixelRatioF())

@@ -22,13 +22,13 @@ from PySide6.QtWidgets import (
 import tribotherm
 from tribotherm import TribothermError
 
-from ._file_commands import FileCommands
-from ._forms.widgets import Choice, button, row
-from ._models import jobs
-from ._models.journal import Journal
-from ._models.task import Task
-from ._models.workbench import Workbench
-from ._style import configured, label
+from .._file_commands import FileCommands
+from .._forms.widgets import Choice, button, row
+from .._models import jobs
+from .._models.journal import Journal
+from .._models.task import Task
+from .._models.workbench import Workbench
+from .._style import configured, label
 
 Job = tuple[Callable[..., dict[str, Any]], tuple[Any, ...]]
 

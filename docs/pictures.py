@@ -1,0 +1,140 @@
+"""Make the pictures of the manual and of the start page anew.
+
+    xvfb-run -s "-screen 0 1400x900x24" .venv/bin/python docs/pictures.py [tutorial] [thumbnails] [readme]
+
+`readme` needs Blender, and the Stanford bunny in ../shared.
+"""
+
+import os
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import trimesh
+from PIL import Image
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
+
+import tribotherm
+from tribotherm import Look
+from tribotherm_gui._view.opengl import request_format
+from tribotherm_gui._window import MainWindow
+from tribotherm_resources import EXAMPLES
+
+IMAGES = Path(__file__).resolve().parent / "images"
+BUNNY = Path(__file__).resolve().parents[2] / "shared" / "meshes" / "bunny-43k.vtu"
+# The share of the run to show, and how.
+THUMBNAILS: dict[str, tuple[float, dict[str, Any]]] = {
+    "brake-pad": (1, {"azimuth": 50, "elevation": 12}),
+    "ring-on-stairs": (0.45, {}),
+    "rolling-ball": (0.22, {"azimuth": -40}),
+}
+
+
+def thumbnails() -> None:
+    for path in sorted(EXAMPLES.glob("*.toml")):
+        share, settings = THUMBNAILS.get(path.stem, (1, {}))
+        with tribotherm.run(tribotherm.load_scene(path), f"{path.stem}.h5") as result:
+            size = np.linalg.norm(np.ptp(result.mesh.points, axis=0))
+            look = Look(span=1.25 * size, range=(0, 3) if "paper" in path.stem else None, **settings)
+            tribotherm.export(
+                result, "frame.png", look=look, frames=[round(share * (len(result) - 1))], size=(1600, 720)
+            )
+        middle = Image.open("frame.png").crop((288, 60, 1312, 636))  # without the legend and the time
+        middle.resize((448, 252), Image.Resampling.LANCZOS).save(path.with_suffix(".jpg"), quality=88)
+
+
+def readme() -> None:
+    scene = tribotherm.load_scene(EXAMPLES / "paper-3d-3-heat.toml")
+    scene = scene.changed({"body.0.mesh": {"file": str(BUNNY)}, "body.0.placement": None, "time.end": 2})
+    with tribotherm.run(scene, "bunny.h5") as result:
+        tribotherm.export(result, "render.png", look=Look(elevation=12, span=1.35), blender=True)
+    Image.open("render.png").save(IMAGES / "blender.jpg", quality=90)
+
+
+class Guide:
+    """Goes through the tutorial in a real window."""
+
+    def __init__(self) -> None:
+        request_format()
+        self._application = QApplication([])
+        self.window = MainWindow()
+        self.window.resize(1366, 768)
+        self.window.show()
+        self.workbench = self.window.workbench
+
+    def rest(self) -> None:
+        calm = time.monotonic()
+        while time.monotonic() - calm < 0.6:
+            self._application.processEvents()
+            time.sleep(0.005)
+            if any(task.busy for task in (*self.workbench.tasks, self.window.viewport.loading)):
+                calm = time.monotonic()
+
+    def click(self, text: str) -> None:
+        buttons = self.window.findChildren(QAbstractButton)
+        next(each for each in buttons if each.text().startswith(text) and each.isVisible()).click()
+        self.rest()
+
+    def select(self, key: str) -> None:
+        tree = self.window.sidebar.tree
+        place = tree.visualItemRect(self.window.sidebar.items[key]).center()
+        QTest.mouseClick(tree.viewport(), Qt.MouseButton.LeftButton, pos=place)
+        self.rest()
+
+    def click_on(self, point: Any) -> None:
+        overlay = self.window.viewport.overlay
+        assert overlay
+        place = overlay.sight.pixels(np.array([point]))[0].round().astype(int).tolist()
+        QTest.mouseClick(overlay, Qt.MouseButton.LeftButton, pos=QPoint(*place))
+        self.rest()
+
+    def shoot(self, name: str, widget: QWidget | None = None) -> None:
+        self.rest()
+        QApplication.primaryScreen().grabWindow((widget or self.window).winId()).save("shot.png")
+        Image.open("shot.png").convert("RGB").save(IMAGES / f"{name}.png", optimize=True)
+
+
+def tutorial() -> None:
+    trimesh.creation.annulus(12, 30, 25, sections=48).export("bushing.stl")
+    guide = Guide()
+    window, workbench = guide.window, guide.workbench
+    guide.shoot("tutorial-start")
+    window.files.open_path(Path("bushing.stl"))
+    guide.shoot("tutorial-import")
+    guide.click("Run")
+    workbench.viewing.change(cut=("y", 0.5))
+    workbench.playback.seek(150)
+    guide.rest()
+    overlay = window.viewport.overlay
+    assert overlay
+    guide.click_on(overlay.sight.stage.locate(np.array([0.021, 0, 0.013])))
+    guide.shoot("tutorial-look")
+    workbench.viewing.probe(None)
+    workbench.viewing.change(cut=None)
+    workbench.document.edit({"body.0.heat_flux": [{"region": {"picks": []}, "value": 50}]})
+    guide.select("body.0.heat_flux.0")
+    guide.click_on([0.021, 0, 0.031])
+    guide.shoot("tutorial-pick")
+    guide.click("Run")
+    guide.select("results")
+    workbench.runs.show(workbench.runs.all)
+    window.choose_theme("Dark")
+    guide.shoot("tutorial-compare")
+    window.choose_theme("Light")
+    guide.click("Export")
+    guide.shoot("tutorial-export", window.export_dialog)
+    window.shut_down()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        os.environ["XDG_CONFIG_HOME"] = os.environ["XDG_CACHE_HOME"] = scratch
+        for job in (thumbnails, tutorial, readme):
+            if job.__name__ in sys.argv[1:] or not sys.argv[1:]:
+                job()

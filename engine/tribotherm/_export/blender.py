@@ -1,0 +1,203 @@
+"""A .blend file that needs no other file, and Blender's own render of it. The script is among the resources."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+from collections import deque
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from pathlib import Path
+from queue import Empty, Queue
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from tribotherm_resources import BLENDER_SCRIPT
+
+from .._arrays import Floats, Ints, bounds_of
+from .._child import NO_CONSOLE, system_environment
+from .._errors import CancelledError, TribothermError
+from .._files import PathLike
+from .._result import magnitude, nodal_values
+from .._view.camera import VIEW_DEGREES, Camera, diagonal
+from .._view.colouring import linear
+from .._view.lettering import legend, letter_size
+from .._view.stage import framed_for
+from .encoding import encode
+from .footage import Footage
+
+VARIABLE = "TRIBOTHERM_BLENDER"
+USUAL_PLACES = {
+    "win32": [("C:/Program Files", "Blender Foundation/*/blender.exe")],
+    "darwin": [("/Applications", "Blender*.app/Contents/MacOS/Blender")],
+    "linux": [("/opt", "blender*/blender"), ("~", "blender*/blender"), ("~", "*/blender-*/blender")],
+}
+MARK = "tribotherm: "
+FLOOR_REACH = 40  # in sizes of the body, so that no edge of a plane is in sight
+
+
+def find_blender() -> Path | None:
+    """The program that TRIBOTHERM_BLENDER names, or the one on the PATH, or the newest in a usual folder."""
+    if named := os.environ.get(VARIABLE) or shutil.which("blender"):
+        return Path(named)
+    places = USUAL_PLACES.get(sys.platform, [])
+    return max((found for folder, pattern in places for found in Path(folder).expanduser().glob(pattern)), default=None)
+
+
+def write(footage: Footage, path: Path) -> None:
+    program = find_blender() if footage.blender in (None, False, True) else Path(footage.blender)  # type: ignore[arg-type]
+    if not program:
+        raise TribothermError(f"Blender was not found. Install it from blender.org, or name it in {VARIABLE}.")
+    rendering = path.suffix.lower() != ".blend"
+    with tempfile.TemporaryDirectory(prefix="tribotherm-") as scratch:
+        folder = Path(scratch)
+        _describe(footage, folder, rendering)
+        with closing(_run(program, folder, footage.cancel)) as pictures:
+            if rendering:
+                encode(pictures, footage, path)
+            else:
+                deque(pictures, 0)
+        if not rendering:
+            shutil.move(folder / "scene.blend", path)
+
+
+def _describe(footage: Footage, folder: Path, rendering: bool) -> None:
+    """Write what the script needs. The body gets a size of about 1, which Blender's single precision suits."""
+    from .._view.ground import TILE_COLOURS, TILE_SHARE
+    from .._view.pane import BACKGROUNDS
+    from .._view.skin import skin_of
+
+    result, colouring, dimension = footage.result, footage.colouring, footage.result.mesh.dimension
+    skin = skin_of(result.mesh, footage.look.cut)
+    look, size = framed_for(footage.look, [result], [skin.bounds]), diagonal(skin.bounds)
+    to_blender = np.eye(4)
+    to_blender[:3, :3] = (np.eye(3) if dimension == 3 else np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])) / size
+    to_blender[:3, 3] = -to_blender[:3, :3] @ skin.bounds.mean(axis=0)
+
+    def placed(points: Floats) -> Floats:
+        return (points @ to_blender[:3, :3].T + to_blender[:3, 3]).astype(np.float32)
+
+    def pose(turn: Floats, offset: Floats) -> list[list[float]]:
+        moved = np.vstack([np.column_stack([turn, offset]), [0, 0, 0, 1]])
+        return (to_blender @ moved @ np.linalg.inv(to_blender)).tolist()
+
+    cameras, times = [], [result.time_of(index) for index in footage.indices]
+    with (folder / "points.f32").open("wb") as points_file, (folder / "shades.f32").open("wb") as shades_file:
+        for done, index in enumerate(footage.indices, start=1):
+            points, travel = skin.deformed(result, index, look.deformation)
+            shades = colouring.shades(skin.at_vertices(magnitude(nodal_values(result, look.field, index))))
+            points_file.write(placed(points).tobytes())
+            shades_file.write(shades.astype(np.float32).tobytes())
+            camera = Camera.of(look, dimension, skin.bounds, travel)
+            axes = size * to_blender[:3, :3] @ camera.axes.T
+            cameras.append(np.vstack([np.column_stack([axes, placed(camera.position)]), [0, 0, 0, 1]]).tolist())
+            footage.report(0 if rendering else done)
+    np.save(folder / "triangles.npy", skin.triangles)
+
+    foundations: list[dict[str, Any]] = []
+    wide = bounds_of(footage.reach()) + np.array([[-size], [size]]) * (FLOOR_REACH if dimension == 3 else 2)
+    for number, obstacle in enumerate(result.obstacles):
+        points, triangles, _ = obstacle.drawn(wide, 0.0)
+        turn, offset = obstacle.foundation.pose(0.0)
+        np.savez(folder / f"foundation-{number}.npz", points=placed((points - offset) @ turn), triangles=triangles)
+        motion = obstacle.foundation.motion
+        foundations.append(
+            {
+                "name": obstacle.foundation.name,
+                "open_from_below": obstacle.surface is None,
+                "poses": [pose(*obstacle.foundation.pose(time)) for time in (times if motion else times[:1])],
+                "surface_poses": [pose(*motion.pose(time)) for time in times] if motion else [np.eye(4).tolist()],
+            }
+        )
+
+    letter = letter_size(min(footage.size))
+    key = legend(colouring, letter, footage.size[1] - 2 * letter, look.dark)
+    key.save(folder / "legend.png")
+    Image.fromarray(np.tile(colouring.ramp(), (4, 1, 1))).save(folder / "ramp.png")
+    settings = {
+        "name": result.scene.body[0].name,
+        "scale": 1 / size,
+        "frame_rate": footage.frame_rate,
+        "size": footage.size,
+        "cameras": cameras,
+        "perspective": camera.perspective,
+        "span": camera.span / size,
+        "view_degrees": VIEW_DEGREES,
+        "legend": [footage.size[0] - key.width - letter, footage.size[1] - key.height - letter, *key.size],
+        "background": linear(np.array(BACKGROUNDS[look.dark])).tolist(),
+        "tiles": linear(np.array(TILE_COLOURS[look.dark]) / 255).tolist(),
+        "tile_size": TILE_SHARE,
+        "foundations": foundations,
+        "render": rendering,
+    }
+    (folder / "settings.json").write_text(json.dumps(settings), encoding="utf-8")
+
+
+def _run(program: PathLike, folder: Path, cancel: threading.Event | None) -> Generator[Ints]:
+    """Yield each picture as Blender finishes it."""
+    # A Python that has the bpy module is Blender too.
+    python = re.fullmatch(r"python[\d.]*", Path(program).stem.lower())
+    start = [] if python else ["--background", "--factory-startup", "--python-exit-code", "1", "--python"]
+    try:
+        blender = subprocess.Popen(
+            [os.fspath(program), *start, str(BLENDER_SCRIPT), "--", str(folder)],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            env=system_environment(),
+            creationflags=NO_CONSOLE,
+        )
+    except OSError as error:
+        raise TribothermError(f"Cannot start Blender at {program}: {error.strerror or error}.") from None
+    last_lines: deque[str] = deque(maxlen=3)
+    finished = False
+    try:
+        for line in _lines(blender, cancel):
+            if line.startswith(f"{MARK}rendered "):
+                yield _taken(folder / line.rpartition(" ")[2])
+            elif line == f"{MARK}finished":
+                finished = True
+                break
+            elif line:
+                last_lines.append(line)
+    finally:
+        blender.kill()
+        blender.wait()
+    if not finished:
+        said = f" It said: {' | '.join(last_lines)}" if last_lines else ""
+        raise TribothermError(f"{program} did not finish the scene. Is it Blender 3.4 or later?{said}")
+
+
+def _taken(file: Path) -> Ints:
+    with Image.open(file) as image:
+        pixels = np.asarray(image.convert("RGB"))
+    file.unlink()
+    return pixels
+
+
+def _lines(program: subprocess.Popen[bytes], cancel: threading.Event | None) -> Iterator[str]:
+    lines: Queue[bytes | None] = Queue()
+
+    def listen() -> None:
+        assert program.stdout
+        with program.stdout:
+            for line in program.stdout:
+                lines.put(line)
+        lines.put(None)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while not (cancel and cancel.is_set()):
+        try:
+            line = lines.get(timeout=0.05)
+        except Empty:
+            continue
+        if line is None:
+            return
+        yield line.decode(errors="replace").strip()
+    raise CancelledError("The export was cancelled.")

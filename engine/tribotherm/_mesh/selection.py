@@ -1,0 +1,80 @@
+"""Which facets of a surface a region holds."""
+
+import numpy as np
+
+from .._arrays import Floats, Ints, Mask, bounds_of
+from .._scene.regions import BoxRegion, Pick, Region
+from .._scene.shapes import Placement
+from .mesh import facet_normals, labels
+
+# Of the body's size; loose enough for meshes that were stored in single precision.
+ROUNDING = 1e-6
+SHARP_DEGREES = 50
+
+
+def selected(points: Floats, facets: Ints, region: Region, placement: Placement) -> Mask:
+    """`points` are placed."""
+    if isinstance(region, BoxRegion):
+        (low, high), slack = np.array(region.box), ROUNDING * np.ptp(bounds_of(points), axis=0).max()
+        return ((points >= low - slack) & (points <= high + slack)).all(axis=1)[facets].all(axis=1)
+    origin = placement.apply(np.zeros((1, points.shape[1])))
+    own = (points - origin) @ np.linalg.inv(placement.apply(np.eye(points.shape[1])) - origin)
+    chosen, spreader = np.zeros(len(facets), bool), None
+    for pick in region.picks:
+        if pick.planes:
+            found = _within(own, pick.planes)[facets].all(axis=1)
+        else:
+            spreader = spreader or _Spreader(own, facets)
+            found = spreader.reach(pick)
+        chosen[found] = not pick.remove
+    return chosen
+
+
+def _within(points: Floats, planes: tuple[tuple[float, ...], ...]) -> Mask:
+    inside = np.ones(len(points), bool)
+    for *normal, distance in planes:
+        inside &= points[:, : len(normal)] @ normal[: points.shape[1]] >= distance
+    return inside
+
+
+class _Spreader:
+    """Angles count from the picked normal, not between neighbours, where they would depend on the facets' size."""
+
+    def __init__(self, points: Floats, facets: Ints) -> None:
+        self._corners = points[facets]
+        self._centres, normals = self._corners.mean(axis=1), facet_normals(points, facets)
+        self._normals = normals / (np.linalg.norm(normals, axis=1, keepdims=True) + 1e-300)
+        sides = facets.shape[1]
+        label = labels(np.stack([np.delete(facets, side, axis=1) for side in range(sides)], 1).reshape(-1, sides - 1))
+        order = np.argsort(label, kind="stable")
+        shared = np.flatnonzero(np.diff(label[order]) == 0)
+        first, second = order[shared] // sides, order[shared + 1] // sides
+        smooth = (self._normals[first] * self._normals[second]).sum(axis=1) > np.cos(np.radians(SHARP_DEGREES))
+        self._neighbours = first[smooth], second[smooth]
+
+    def reach(self, pick: Pick) -> Mask:
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        at, normal = np.array(pick.at), np.array(pick.normal)
+        agreement = self._normals @ normal / np.linalg.norm(normal)
+        allowed = agreement >= np.cos(np.radians(pick.angle)) - 1e-9
+        if pick.radius:
+            allowed &= np.linalg.norm(self._centres - at, axis=1) <= pick.radius
+        # The point lies on the surface of another mesh, perhaps just past an edge of this one.
+        distances = self._distances(at)
+        seed = int(np.where(agreement > min(0.7, agreement.max() - 0.01), distances, np.inf).argmin())
+        allowed[seed] = True
+        first, second = self._neighbours
+        open_ = allowed[first] & allowed[second]
+        links = coo_array((np.ones(open_.sum(), bool), (first[open_], second[open_])), shape=(len(allowed),) * 2)
+        groups = connected_components(links, directed=False)[1]
+        return groups == groups[seed]
+
+    def _distances(self, point: Floats) -> Floats:
+        """From each facet, to within a small factor: off its plane, and past its furthest side."""
+        offsets = point - self._corners
+        along = np.roll(self._corners, -1, axis=1) - self._corners
+        outwards = np.cross(along, self._normals[:, None]) if len(point) == 3 else -along
+        past = ((offsets * outwards).sum(axis=2) / (np.linalg.norm(outwards, axis=2) + 1e-300)).max(axis=1)
+        return np.hypot((offsets[:, 0] * self._normals).sum(axis=1), np.maximum(past, 0))

@@ -1,0 +1,57 @@
+"""Parts of the boundary, described so that they hold for any mesh of the body."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Discriminator, Tag, WithJsonSchema, field_validator, model_validator
+
+from .fields import Number, Part, Vector, about
+
+
+class BoxRegion(Part, title="Box"):
+    box: Annotated[tuple[Vector, Vector], WithJsonSchema({"kind": "corners"})] = about(
+        "Corners",
+        "The lowest and highest corner. The region holds the facets that lie wholly inside.",
+        start=((0, 0, 0), (1, 1, 1)),
+        unit="m",
+    )
+
+    @field_validator("box")
+    @classmethod
+    def _ordered(cls, box: tuple[Vector, Vector]) -> tuple[Vector, Vector]:
+        if any(low > high for low, high in zip(*box, strict=False)):
+            raise ValueError("the first corner must not exceed the second along any axis")
+        return box
+
+
+class Pick(Part):
+    """In the mesh's own coordinates, so that it goes along when the body is moved, turned or scaled."""
+
+    at: Vector | None = about("At", "A point of the surface, from which the pick spreads.", None)
+    normal: Vector | None = about("Normal", "The outward direction there.", None)
+    radius: Number | None = about("Radius", "It spreads no further than this.", None, gt=0)
+    angle: Number = about("Angle", "Nor to facets that turn away by more, nor over a sharp edge.", 60.0, ge=0, le=180)
+    planes: tuple[tuple[Number, ...], ...] = about("Planes", "Rows (n, d): the facets wholly where n·x ≥ d.", ())
+    remove: bool = about("Remove", "Takes the facets out of the region.", False)
+
+    @model_validator(mode="after")
+    def _of_one_kind(self) -> Self:
+        if bool(self.planes) == bool(self.at) or bool(self.at) != any(self.normal or ()):
+            raise ValueError("needs either planes, or at and a normal that is not zero")
+        if any(len(plane) not in (3, 4) or not any(plane[:-1]) for plane in self.planes):
+            raise ValueError("each plane needs a normal that is not zero, and then a distance")
+        return self
+
+
+class PickedRegion(Part, title="Picked in the view"):
+    picks: Annotated[tuple[Pick, ...], WithJsonSchema({"kind": "picks"})] = about(
+        "Picks", "Each adds facets, or takes them away.", start=()
+    )
+
+
+def _tag(region: Any) -> str:
+    return (
+        "<picks>" if isinstance(region, PickedRegion) or (isinstance(region, dict) and "picks" in region) else "<box>"
+    )
+
+
+Region = Annotated[Annotated[PickedRegion, Tag("<picks>")] | Annotated[BoxRegion, Tag("<box>")], Discriminator(_tag)]

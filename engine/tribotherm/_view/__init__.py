@@ -1,0 +1,1 @@
+"""Drawing scenes and results with VTK, for the window and for exported pictures alike."""

@@ -1,0 +1,67 @@
+"""How a result is shown."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from .._errors import TribothermError
+
+CUT_AXES = ("x", "y", "z", "-x", "-y", "-z")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Look:
+    """The colours, the cut and the camera of a picture. Make variants with `dataclasses.replace`."""
+
+    FIELDS: ClassVar[dict[str, tuple[str, str]]] = {  # titles and SI units
+        "temperature": ("Temperature", "°C"),
+        "von_mises": ("Von Mises stress", "Pa"),
+        "contact_pressure": ("Contact pressure", "Pa"),
+        "slip_speed": ("Slip speed", "m/s"),
+        "contact_state": ("Stick or slip", ""),
+        "heat_flux": ("Heat flux", "W/m²"),
+        "displacement": ("Displacement", "m"),
+        "velocity": ("Speed", "m/s"),
+    }
+    COLOUR_MAPS: ClassVar[tuple[str, ...]] = ("plasma", "inferno", "viridis", "turbo", "coolwarm", "gray")
+    VIEWS: ClassVar[dict[str, tuple[float, float]]] = {  # azimuth and elevation
+        "home": (18, 16),
+        "front": (0, 0),
+        "back": (180, 0),
+        "left": (-90, 0),
+        "right": (90, 0),
+        "top": (0, 90),
+        "bottom": (0, -90),
+    }
+
+    field: str = "temperature"
+    colour_map: str = "plasma"
+    range: tuple[float, float] | None = None  # of the colours; otherwise that of all frames
+    deformation: float = 1.0  # magnifies the change of shape, but not a free body's flight
+    edges: bool = False
+    cut: tuple[str, float] | None = None  # ("x", 0.3) removes the first 30% along x of the undeformed body
+    azimuth: float = 18  # degrees about z, from the front (-y) towards +x
+    elevation: float = 16
+    perspective: bool = True
+    focus: tuple[float, float, float] | None = None  # in the middle of the picture; otherwise the body
+    span: float | None = None  # the length that the picture's shorter side covers there
+    follow: bool = True  # the camera travels with the body
+    dark: bool = False
+
+    def __post_init__(self) -> None:
+        for what, value, known in (
+            ("field", self.field, self.FIELDS),
+            ("colour map", self.colour_map, self.COLOUR_MAPS),
+        ):
+            if value not in known:
+                raise TribothermError(f"There is no {what} {value!r}; choose from {', '.join(known)}.")
+        if self.range and not -math.inf < self.range[0] < self.range[1] < math.inf:
+            raise TribothermError(f"The colours' range must rise, but goes from {self.range[0]} to {self.range[1]}.")
+        if not 0 <= self.deformation < math.inf:
+            raise TribothermError(f"The deformation scale must be 0 or more, not {self.deformation}.")
+        if self.cut and not (self.cut[0] in CUT_AXES and 0 <= self.cut[1] <= 1):
+            raise TribothermError(f"A cut needs an axis ({', '.join(CUT_AXES)}) and a share from 0 to 1.")
+        if not all(map(math.isfinite, (self.azimuth, self.elevation, *(self.focus or ())))):
+            raise TribothermError("The camera's angles and focus must be finite numbers.")
+        if self.span is not None and not 0 < self.span < math.inf:
+            raise TribothermError(f"The camera's span must be greater than 0, not {self.span}.")

@@ -1,0 +1,94 @@
+"""The triangles that are drawn of a body."""
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
+from vtkmodules.vtkFiltersCore import vtkPolyDataNormals
+
+from .._arrays import Floats, Ints, bounds_of, padded
+from .._mesh.mesh import Mesh
+from .._mesh.surface import Surface
+from .._result import Result, nodal_values
+from .cutting import cut_surface
+from .polydata import polydata
+
+CREASE_DEGREES = 42
+Cut = tuple[str, float] | None
+_known: WeakKeyDictionary[Mesh | Surface, dict[Cut, "Skin"]] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class Skin:
+    """A vertex on a crease appears once for each side, so that shading is smooth everywhere else."""
+
+    nodes: Ints  # two for each vertex, which lies between them
+    weights: Floats | None  # of the second node; without a cut there is only the first
+    triangles: Ints
+    rest: Floats  # the undeformed vertices, in 3D
+    bounds: Floats  # of the whole body, cut or not
+
+    def at_vertices(self, values: Floats) -> Floats:
+        first = values.take(self.nodes[0], axis=0)
+        return first if self.weights is None else first + (self.weights * (values[self.nodes[1]] - first).T).T
+
+    def deformed(self, result: Result, index: int, magnification: float) -> tuple[Floats, Floats]:
+        """The vertices in a frame, and how far the body as a whole has gone."""
+        displacement = padded(nodal_values(result, "displacement", index))
+        sample = slice(None, None, max(1, len(displacement) // 2000))
+        travel, moved = displacement[sample].mean(axis=0), self.at_vertices(displacement)
+        if magnification == 1 or result.scene.body[0].displacement:  # a support must stay where it is
+            return self.rest + magnification * moved, magnification * travel
+        rest = padded(result.mesh.points[sample])
+        centre = rest.mean(axis=0)
+        turn = _best_turn(rest - centre, rest - centre + displacement[sample] - travel, result.mesh.dimension)
+        rigid = (self.rest - centre) @ turn + centre + travel
+        return rigid + magnification * (self.rest + moved - rigid), travel
+
+
+def skin_of(shape: Mesh | Surface, cut: Cut = None) -> Skin:
+    cut = cut if isinstance(shape, Mesh) and shape.dimension == 3 else None
+    known = _known.setdefault(shape, {})
+    if cut not in known:
+        for stale in [key for key in known if key and cut]:
+            del known[stale]
+        known[cut] = _made(shape, cut)
+    return known[cut]
+
+
+def _made(shape: Mesh | Surface, cut: Cut) -> Skin:
+    points, weights = padded(shape.points), None
+    if isinstance(shape, Mesh) and cut:
+        pairs, weights, triangles = cut_surface(shape, *cut)
+        nodes, rest = pairs.T, points[pairs[:, 0]] + weights[:, None] * (points[pairs[:, 1]] - points[pairs[:, 0]])
+    else:
+        visible, triangles = (
+            shape.visible_surface() if isinstance(shape, Mesh) else (np.arange(len(points)), shape.triangles)
+        )
+        nodes, rest = visible[None], points[visible]
+    origins, triangles = _split_at_creases(rest, triangles)
+    weights = None if weights is None else weights[origins]
+    return Skin(np.ascontiguousarray(nodes[:, origins]), weights, triangles, rest[origins], bounds_of(points))
+
+
+def _split_at_creases(points: Floats, triangles: Ints) -> tuple[Ints, Ints]:
+    bounds = bounds_of(points)
+    surface = polydata((points - bounds[0]) / np.ptp(bounds, axis=0).max(), triangles)
+    origins = numpy_to_vtk(np.arange(len(points)), deep=True)
+    origins.SetName("origin")
+    surface.GetPointData().AddArray(origins)
+    splitter = vtkPolyDataNormals(feature_angle=CREASE_DEGREES, consistency=False, splitting=True)
+    splitter.SetInputData(surface)
+    splitter.Update()
+    split = splitter.GetOutput()
+    corners = vtk_to_numpy(split.GetPolys().GetConnectivityArray())
+    return vtk_to_numpy(split.GetPointData().GetArray("origin")).copy(), corners.reshape(-1, 3).copy()
+
+
+def _best_turn(before: Floats, after: Floats, dimension: int) -> Floats:
+    left, _, right = np.linalg.svd(before[:, :dimension].T @ after[:, :dimension])
+    left[:, -1] *= np.sign(np.linalg.det(left @ right))
+    turn = np.eye(3)
+    turn[:dimension, :dimension] = left @ right
+    return turn

@@ -1,0 +1,200 @@
+"""The menus, their shortcuts, and the toolbar."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib.metadata import version
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QMessageBox
+
+from tribotherm import Look
+from tribotherm_resources import NEW_SCENE
+
+from ._dialogs.studies import ConvergenceDialog, PaperDialog
+from ._models.examples import examples, heading
+from ._models.exports import BLENDER
+from ._models.runs import last_run
+from ._style import THEMES, icon
+
+if TYPE_CHECKING:
+    from ._window import MainWindow
+
+Key = QKeySequence.StandardKey
+TOOLBAR = (
+    ("Start page", "Open", "Save", "Import"),
+    ("Undo", "Redo"),
+    ("Run", "Pause", "Stop"),
+    ("Export", "Render in Blender"),
+)
+MOUSE = """Drag: turn the view (in 2D, move it)
+Shift+drag or middle drag: move the view
+Scroll: zoom
+Click a result: plot that point; with Ctrl, add another
+Drag a handle: move, turn or scale; Ctrl turns freely, Esc lets go
+While picking: Ctrl takes away, and the right button turns the view
+
+Space: play or pause
+Left, Right, Home, End: go through the frames
+
+The menus list the other keys."""
+
+
+class Commands(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window, self._workbench = window, window.workbench
+        self.all: dict[str, QAction] = {}
+        self.views = QMenu("Standard views", window)
+        fillers = {
+            "&File": self._file,
+            "&Edit": self._edit,
+            "&Run": self._run,
+            "&View": self._view,
+            "&Help": self._help,
+        }
+        for title, fill in fillers.items():
+            self._menu = window.menuBar().addMenu(title)
+            fill()
+        self.toolbar = toolbar = window.addToolBar("Commands")
+        toolbar.setMovable(False)
+        toolbar.toggleViewAction().setVisible(False)
+        toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        for group in TOOLBAR:
+            if toolbar.actions():
+                toolbar.addSeparator()
+            toolbar.addActions([self.all[name] for name in group])
+        self._history: object = None
+        self._workbench.changed.connect(self._refresh)
+        self._refresh()
+
+    def _file(self) -> None:
+        window, files, add = self._window, self._window.files, self._add
+        add("Start page", "Examples and recent files", window.show_start_page, "home-outline", "Alt+Home")
+        add("New", "Start a scene in SI units", partial(files.open_example, NEW_SCENE), "file-outline", Key.New)
+        add("Open…", "Open a scene, result or mesh", files.open, "folder-open-outline", Key.Open)
+        self._recent = self._menu.addMenu("Open recent")
+        add(
+            "Reopen last run", "The unsaved result that was last removed or closed", lambda: files.open_path(last_run())
+        )
+        self._menu.aboutToShow.connect(self._list_recent)
+        listed = self._menu.addMenu("Examples")
+        for path in examples():
+            listed.addAction(heading(path)[0], partial(files.open_example, path))
+        add("Import…", "Make a mesh file the body", files.import_mesh, "cube-send", "Ctrl+I")
+        self._menu.addSeparator()
+        add("Save", "Save the scene and its mesh", files.save, "content-save-outline", Key.Save)
+        add("Save as…", "Save the scene under another name", files.save_as, None, "Ctrl+Shift+S")
+        add("Save result…", "Save the frames of the run on show", files.save_result)
+        add("Export…", "A film, a picture, or data for other programs", window.export, "export-variant", "Ctrl+E")
+        blender = partial(window.export, BLENDER)
+        add("Render in Blender…", "Make a ready .blend file, or render it", blender, "blender-software", "Ctrl+B")
+        self._menu.addSeparator()
+        add("Quit", "Close Tribotherm", window.close, None, "Ctrl+Q")
+
+    def _edit(self) -> None:
+        self._add("Undo", "Undo", self._workbench.document.undo, "undo", Key.Undo)
+        redo = self._add("Redo", "Redo", self._workbench.document.redo, "redo")
+        redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+
+    def _run(self) -> None:
+        window, workbench, add = self._window, self._workbench, self._add
+        add("Run", "Simulate the scene", workbench.run, None, "F5").setIcon(icon("play-circle", "accent_ink"))
+        add(
+            "Pause",
+            "Hold the run, or go on",
+            lambda: workbench.runner.set_paused(not workbench.runner.paused),
+            "pause",
+            "F6",
+        )
+        add("Stop", "End the run, keeping its frames", workbench.stop, "stop", "Shift+F5")
+        self._menu.addSeparator()
+        add("Convergence study…", "Measure this scene's errors", lambda: ConvergenceDialog(window, workbench).show())
+        add("Reproduce the paper…", "Make all its figures", lambda: PaperDialog(window, workbench, window.files).show())
+
+    def _view(self) -> None:
+        window, viewing, add = self._window, self._workbench.viewing, self._add
+        add("Fit", "Frame the body, or without Follow its whole path", viewing.fit, "fit-to-screen-outline", "Ctrl+0")
+        for number, view in enumerate(Look.VIEWS, start=1):
+            self.views.addAction(view.capitalize(), f"Ctrl+{number}", partial(viewing.show_from, view))
+        self._menu.addMenu(self.views)
+        edges = add(
+            "Edges", "Show the mesh's edges", lambda: viewing.change(edges=edges.isChecked()), "vector-triangle"
+        )
+        follow = add(
+            "Follow", "Keep the body in view", lambda: window.viewport.set_following(follow.isChecked()), "target"
+        )
+        edges.setCheckable(True)
+        follow.setCheckable(True)
+        self._menu.addSeparator()
+        themes, group = self._menu.addMenu("Theme"), QActionGroup(self)
+        for name in THEMES:
+            choice = group.addAction(themes.addAction(name, partial(window.choose_theme, name)))
+            choice.setCheckable(True)
+            choice.setChecked(name == window.theme.choice)
+
+    def _help(self) -> None:
+        about = f"Tribotherm {version('tribotherm')}\nContact simulation with friction and heat.\nMIT licence."
+        self._add(
+            "Mouse and keys",
+            "What they do",
+            partial(QMessageBox.about, self._window, "Mouse and keys", MOUSE),
+            None,
+            "F1",
+        )
+        self._add("About", "About Tribotherm", partial(QMessageBox.about, self._window, "Tribotherm", about))
+
+    def _add(
+        self,
+        title: str,
+        tip: str,
+        command: Callable[[], object],
+        picture: str | None = None,
+        key: str | Key | None = None,
+    ) -> QAction:
+        def trigger() -> None:
+            # A value that is typed but not yet confirmed belongs to what is run or saved.
+            if (focused := self._window.focusWidget()) and self._window.sidebar.panel.isAncestorOf(focused):
+                focused.clearFocus()
+            command()
+
+        action = self.all[title.rstrip("…")] = self._menu.addAction(title, trigger)
+        action.setIconText(title.rstrip("…"))
+        if picture:
+            action.setIcon(icon(picture))
+        if key:
+            action.setShortcut(QKeySequence(key))
+        action.setToolTip(f"{tip} ({action.shortcut().toString()})" if key else tip)
+        return action
+
+    def _list_recent(self) -> None:
+        self.all["Reopen last run"].setEnabled(last_run().exists())
+        self._recent.clear()
+        for path in self._workbench.preferences.recent:
+            self._recent.addAction(path.name.replace("&", "&&"), partial(self._window.files.open_path, path))
+        self._recent.setEnabled(not self._recent.isEmpty())
+
+    def _refresh(self) -> None:
+        workbench, document, runner = self._workbench, self._workbench.document, self._workbench.runner
+        has_result = workbench.runs.current is not None
+        enabled = {
+            "Undo": bool(document.earlier),
+            "Redo": bool(document.later),
+            "Run": workbench.can_run,
+            "Pause": runner.task.busy,
+            "Stop": runner.task.busy or workbench.geometry.meshing.busy,
+            "Save result": has_result and not workbench.filing.busy,
+            "Export": has_result,
+            "Render in Blender": has_result,
+        }
+        for name, state in enabled.items():
+            self.all[name].setEnabled(state)
+        self.all["Pause"].setText(title := "Resume" if runner.paused else "Pause")
+        self.all["Pause"].setIconText(title)
+        self.all["Pause"].setIcon(icon("play" if runner.paused else "pause"))
+        if self._history is not document.state:
+            self._history = document.state
+            for name, history in (("Undo", document.earlier), ("Redo", document.later)):
+                self.all[name].setText(f"{name} {document.step_to(history)}".strip())
+                self.all[name].setToolTip(f"{self.all[name].text()} ({self.all[name].shortcut().toString()})")

@@ -1,0 +1,1 @@
+"""The dialogs that do work of their own."""

@@ -1,0 +1,246 @@
+"""The export dialog. It does not block the window, so the view can still be set while it is open."""
+
+import time
+import warnings
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QProcess, Qt, QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import (
+    QDialog,
+    QDoubleSpinBox,
+    QFileDialog,
+    QFormLayout,
+    QLayout,
+    QLineEdit,
+    QProgressBar,
+    QSpinBox,
+    QVBoxLayout,
+    QWidget,
+)
+
+import tribotherm
+from tribotherm import CancelledError, TribothermError
+
+from .._file_commands import FileCommands
+from .._forms.widgets import Choice, button, row
+from .._models.exports import KINDS, SIZES, Kind
+from .._models.journal import clock, counted
+from .._models.workbench import Workbench
+from .._style import configured, label
+from .._view.colour_controls import ColourControls, field_choice
+
+AS_THE_VIEW = "As the view"
+
+
+class ExportDialog(QDialog):
+    def __init__(self, parent: QWidget, workbench: Workbench, files: FileCommands, view: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export")
+        self._workbench, self._files, self._view = workbench, files, view
+        self._written: list[Path] = []
+        self._mine, self._frame_count = False, 0
+        self._kind, self._size = Choice(list(KINDS)), Choice([*SIZES, AS_THE_VIEW])
+        self._first, self._last, self._every = QSpinBox(minimum=1), QSpinBox(minimum=1), QSpinBox(minimum=1)
+        self._rate = QDoubleSpinBox(minimum=0.1, maximum=240, decimals=1, value=30, suffix=" a second")
+        self._file, self._blender = QLineEdit(), QLineEdit(placeholderText="Not found; Export will ask")
+        self._hint, self._length, self._state = label(role="hint"), label(role="hint", wrap=False), label()
+        self._state.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._bar = QProgressBar()
+        self._export = configured(button("Export", "Write the file", self._begin, primary=True), default=True)
+        self._cancel = button("Cancel", "Stop, and write nothing", workbench.filing.cancel)
+        self._open = button("Open", "Open what was written", self._open_written)
+        self._folder = button("Show folder", "Open its folder", lambda: _open(self._written[0].parent))
+        self._lay_out()
+        self._kind.activated.connect(self._on_kind)
+        for number in (self._first, self._last, self._every, self._rate):
+            number.valueChanged.connect(self._refresh)
+        workbench.changed.connect(self._refresh)
+
+    def offer(self, kind: str | None) -> None:
+        if not self._mine:
+            self._kind.setCurrentText(kind or self._kind.currentText())
+            self._file.setText(str(self._files.proposal(self._chosen.suffix)))
+            self._blender.setText(
+                self._workbench.preferences.get("blender", "") or str(tribotherm.find_blender() or "")
+            )
+            self._written = []
+            self._state.clear()
+        self.show()
+        self._refresh()
+        self.raise_()
+        self.activateWindow()
+
+    @property
+    def _chosen(self) -> Kind:
+        return KINDS[self._kind.currentText()]
+
+    def _lay_out(self) -> None:
+        self._settings = configured(QWidget(), minimumWidth=500)
+        form = self._form = QFormLayout(self._settings)
+        form.setContentsMargins(0, 0, 0, 0)
+        for editor, name in (
+            *((self._kind, "Format"), (self._size, "Size"), (self._rate, "Frame rate"), (self._file, "File")),
+            *(
+                (self._first, "First frame"),
+                (self._last, "Last frame"),
+                (self._every, "Every"),
+                (self._blender, "Blender"),
+            ),
+        ):
+            configured(editor, accessibleName=name, objectName=name)
+        self._frames = row(
+            self._first, label("to", wrap=False), self._last, label("taking one in", wrap=False), self._every
+        )
+        self._rates = row(self._rate, self._length)
+        self._program = row(self._blender, button("Find…", "Choose Blender's program file", self._ask_for_blender))
+        self._field = field_choice(self._workbench)
+        form.addRow("Format", self._kind)
+        form.addRow("", self._hint)
+        form.addRow("Frames", self._frames)
+        form.addRow("Frame rate", self._rates)
+        form.addRow("Size", self._size)
+        form.addRow("Field", self._field)
+        ColourControls(form, self._workbench)
+        form.addRow("Blender", self._program)
+        form.addRow("File", row(self._file, button("Choose…", "Choose the file", self._ask_for_file)))
+        column = QVBoxLayout(self)
+        column.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
+        buttons = row(self._export, self._cancel, self._open, self._folder, button("Close", "Close", self.reject))
+        for widget in (self._settings, self._bar, self._state, buttons):
+            column.addWidget(widget)
+
+    def _on_kind(self) -> None:
+        if Path(self._file.text()).name:
+            self._file.setText(str(Path(self._file.text()).with_suffix(self._chosen.suffix)))
+        self._refresh()
+
+    def _indices(self) -> range:
+        if self._chosen.still:
+            return range(self._workbench.playback.index, self._workbench.playback.index + 1)
+        return range(self._first.value() - 1, self._last.value(), self._every.value())
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        kind, current, task = self._chosen, self._workbench.runs.current, self._workbench.filing
+        if (count := len(current.result) if current else 1) != self._frame_count:
+            whole, self._frame_count = self._last.value() >= self._frame_count, count
+            for number in (self._first, self._last, self._every):
+                number.setMaximum(count)
+            self._last.setValue(count if whole else self._last.value())
+        rows = {
+            self._frames: not kind.still,
+            self._rates: kind.timed,
+            self._size: kind.pictured,
+            self._program: kind.blender,
+        }
+        for widget, shown in rows.items():
+            self._form.setRowVisible(widget, shown)
+        alone = len(self._workbench.runs.shown) > 1 and current and (kind.blender or not kind.pictured)
+        self._hint.setText(kind.hint + (f" It holds {current.name} alone." if current and alone else ""))
+        indices, rate = self._indices(), self._rate.value()
+        if current:
+            steps = current.result.scene.time
+            speed = steps.step * steps.store_every * indices.step * rate
+            self._length.setText(f" lasts {len(indices) / rate:.3g} s, at {speed:.2g} × real speed")
+        self._settings.setEnabled(not self._mine)
+        self._export.setEnabled(bool(current and indices) and not task.busy)
+        for widget, shown in ((self._bar, self._mine), (self._cancel, self._mine), (self._folder, bool(self._written))):
+            widget.setVisible(shown)
+        self._open.setVisible(len(self._written) == 1)
+        self._open.setText("Open in Blender" if self._written[:1] and self._written[0].suffix == ".blend" else "Open")
+        if self._mine:
+            self._bar.setValue(round(100 * (task.fraction or 0)))
+            self._state.setText(f"{task.stage}…")
+        elif not indices:
+            self._state.setText("The last frame must not come before the first.")
+        elif self._state.text().startswith("The last frame"):
+            self._state.clear()
+        self._state.setVisible(bool(self._state.text()))
+
+    def _ask_for_file(self) -> None:
+        start, suffix = self._file.text(), self._chosen.suffix
+        unasked = QFileDialog.Option.DontConfirmOverwrite  # Export asks
+        self._file.setText(
+            QFileDialog.getSaveFileName(self, "Export to", start, f"*{suffix}", options=unasked)[0] or start
+        )
+
+    def _ask_for_blender(self) -> bool:
+        program = QFileDialog.getOpenFileName(self, "Where is Blender? It is free at blender.org")[0]
+        if program:
+            self._blender.setText(program + "/Contents/MacOS/Blender" * program.endswith(".app"))
+        return bool(program)
+
+    def _begin(self) -> None:
+        workbench, kind, current = self._workbench, self._chosen, self._workbench.runs.current
+        path = Path(self._file.text().strip() or self._files.proposal(kind.suffix)).expanduser().absolute()
+        path = path if path.suffix.lower() == kind.suffix else path.with_name(path.name + kind.suffix)
+        first = path.with_stem(f"{path.stem}_0000") if kind.numbered else path
+        if not current or (kind.blender and not self._blender.text() and not self._ask_for_blender()):
+            return
+        if not self._files.may_replace(first, self):
+            return
+        # The run that the timeline counts goes first, as the frames are its own.
+        others = [each for each in workbench.runs.shown if each is not current and kind.pictured and not kind.blender]
+        view = self._view.size() * self._view.devicePixelRatioF()
+        try:
+            options: dict[str, Any] = {
+                "look": workbench.viewing.look_for_results(),
+                "frames": self._indices(),
+                "frame_rate": self._rate.value(),
+                "size": SIZES.get(self._size.currentText(), (view.width() // 2 * 2, view.height() // 2 * 2)),
+                "beside": [each.result for each in others],
+                "captions": [each.name for each in (current, *others)] if others else (),
+                "blender": self._blender.text() if kind.blender else None,
+            }
+            self._written, self._mine = [], True
+            workbench.file(
+                f"Exporting {path.name}", lambda: self._write(current.result, path, options), self._done, self._ended
+            )
+        except TribothermError as error:
+            self._ended(error)
+            self._refresh()
+
+    def _write(self, result: tribotherm.Result, path: Path, options: dict[str, Any]) -> tuple[list[Path], list[str]]:
+        task, began = self._workbench.filing, None
+
+        def progress(done: int, total: int) -> None:
+            nonlocal began
+            if done:
+                began = began or time.monotonic()
+                left = f", {clock((time.monotonic() - began) / (done - 1) * (total - done))} left" if done > 1 else ""
+                task.report(f"Exporting frame {done:,} of {total:,}{left}", done / total)
+
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            files = tribotherm.export(result, path, progress=progress, cancel=task.cancelled, **options)
+        return files, [str(each.message) for each in caught if each.category is UserWarning]
+
+    def _done(self, outcome: tuple[list[Path], list[str]]) -> None:
+        (self._written, notes), self._mine = outcome, False
+        files = self._written
+        names = " and ".join(file.name for file in files) if len(files) <= 2 else counted(len(files), "file")
+        self._state.setText(" ".join([f"Exported {names} to {files[0].parent}.", *notes]))
+        self._workbench.journal.note(self._state.text())
+        self._files.write_folder = files[0].parent
+        if self._chosen.blender:
+            self._workbench.preferences.set("blender", self._blender.text())
+
+    def _ended(self, error: Exception) -> None:
+        self._mine = False
+        self._state.setText("Cancelled. Nothing was written." if isinstance(error, CancelledError) else str(error))
+
+    def _open_written(self) -> None:
+        (file,) = self._written
+        if file.suffix == ".blend" and not Path(self._blender.text()).name.startswith("python"):
+            opened = QProcess.startDetached(self._blender.text(), [str(file)])[0]
+        else:
+            opened = _open(file)
+        if not opened:
+            self._state.setText(f"No program would open {file}.")
+
+
+def _open(path: Path) -> bool:
+    return QDesktopServices.openUrl(QUrl.fromLocalFile(path))

@@ -1,0 +1,110 @@
+"""The editor of a region that is picked in the view."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFormLayout, QPushButton, QSlider, QWidget
+
+from .._models.journal import counted
+from .._models.picking import WAYS, Picking
+from .._models.schema import value_at
+from .._models.workbench import Workbench
+from .._style import configured, label
+from .widgets import button, row
+
+
+class PicksEditor(QWidget):
+    """The angle and the size also change the last pick, so that their effect is seen at once."""
+
+    def __init__(self, workbench: Workbench, key: str) -> None:
+        super().__init__()
+        self._workbench, self._key = workbench, key
+        self._ways: dict[str, QPushButton] = {}
+        for way, tip in WAYS.items():
+            self._ways[way] = configured(button(way, tip, partial(self._toggle, way)), checkable=True)
+        self._angle, self._spot = self._slider("Angle", 180, 20), self._slider("Spot size", 50, 10)
+        self._captions = label(wrap=False), label(wrap=False)
+        self._hint, self._state = label(role="hint"), label()
+        self._clear = button("Clear", "Forget all picks", lambda: workbench.document.edit({key: []}))
+        self._form = QFormLayout(self)
+        self._form.setContentsMargins(0, 0, 0, 0)
+        self._form.addRow(row(*self._ways.values(), self._clear))
+        for caption, slider in zip(self._captions, (self._angle, self._spot), strict=True):
+            self._form.addRow(configured(caption, minimumWidth=110), slider)
+        self._form.addRow(self._hint)
+        self._form.addRow(self._state)
+        self._counted: object = None
+        workbench.viewing.changed.connect(self._refresh)
+        workbench.changed.connect(self._refresh)
+        self._refresh()
+        if not self._picks():
+            self._toggle("Grow")
+
+    def _slider(self, name: str, most: int, value: int) -> QSlider:
+        slider = configured(
+            QSlider(Qt.Orientation.Horizontal), accessibleName=name, minimum=1, maximum=most, value=value
+        )
+        slider.setTracking(False)
+        slider.sliderMoved.connect(self._refresh)
+        slider.valueChanged.connect(self._adjust)
+        return slider
+
+    def _picks(self) -> list[dict[str, Any]]:
+        return value_at(self._workbench.document.scene.to_dict(), self._key) or []
+
+    def _toggle(self, way: str) -> None:
+        workbench, active = self._workbench, self._workbench.viewing.picking
+        if active and active.way == way:
+            workbench.viewing.pick_with(None)
+        else:
+            workbench.playback.hide()
+            workbench.viewing.pick_with(Picking(self._key, way, self._angle.value(), self._spot.value() / 100))
+            if not workbench.geometry.meshing.busy:
+                workbench.geometry.with_mesh()  # so that what is seen is what the solver gets
+
+    def _adjust(self) -> None:
+        viewing, picks = self._workbench.viewing, self._picks()
+        if not (before := viewing.picking):
+            return
+        viewing.pick_with(after := replace(before, angle=self._angle.value(), spot=self._spot.value() / 100))
+        if picks and "at" in (last := picks[-1]) and ("radius" in last) == (after.way == "Click"):
+            last |= (
+                {"radius": last["radius"] * after.spot / before.spot} if "radius" in last else {"angle": after.angle}
+            )
+            self._workbench.document.edit({self._key: picks})
+
+    def _refresh(self) -> None:
+        picking, geometry = self._workbench.viewing.picking, self._workbench.geometry
+        way = picking.way if picking else ""
+        for name, each in self._ways.items():
+            each.setChecked(name == way)
+        self._captions[0].setText(f"Angle {self._angle.sliderPosition()}°")
+        self._captions[1].setText(f"Spot size {self._spot.sliderPosition()}%")
+        self._form.setRowVisible(self._angle, way == "Grow")
+        self._form.setRowVisible(self._spot, way == "Click")
+        self._hint.setText(f"{WAYS[way]}. Hold Ctrl to take away." if way else "Choose a way to pick.")
+        self._clear.setEnabled(bool(self._picks()))
+        mesh, scene = (
+            geometry.shape.mesh if geometry.shape and geometry.current else None,
+            self._workbench.document.scene,
+        )
+        if mesh is None:
+            self._state.setText("Picking starts when the mesh is ready…" * geometry.meshing.busy)
+            self._counted = None
+        elif (mesh, scene) != self._counted and self._picks():
+            region: Any = scene
+            for part in self._key.split(".")[:-1]:
+                region = region[int(part)] if part.isdigit() else getattr(region, part)
+            corners = mesh.points[mesh.facets_in(region, scene.body[0].placement)]
+            sides = corners[:, 1:] - corners[:, :1]
+            flat = mesh.dimension == 2
+            size = np.linalg.norm(sides[:, 0] if flat else np.cross(sides[:, 0], sides[:, 1]) / 2, axis=1).sum()
+            unit = (" m" if flat else " m²") * (scene.units == "SI")
+            self._state.setText(f"{counted(len(corners), 'facet')}, {'length' if flat else 'area'} {size:.3g}{unit}")
+            self._counted = mesh, scene
+        elif not self._picks():
+            self._state.setText("Nothing is picked yet.")
+            self._counted = None

@@ -1,0 +1,71 @@
+"""A scene that is ready to run, for a mesh of any size: a soft body, thrown along a floor.
+
+Its material is made up, and scaled so that every size squashes, warms and conducts alike. In a real one the heat of so
+short a slide would stay in a skin far thinner than a cell.
+"""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from tribotherm import Scene
+
+from . import seating
+from .points import Array, longest_side
+from .schema import in_dimension
+
+UNITS = {"Millimetres": 0.001, "Centimetres": 0.01, "Metres": 1.0, "Inches": 0.0254}
+Y_IS_UP = (".obj", ".glb", ".gltf")
+GRAVITY, DENSITY = 9.81, 1000
+
+
+def likely_placement(file: Path, raw: Array) -> dict[str, Any]:
+    """Most files name no unit. This one makes the body something that could be held, or nearly."""
+    side, suffix = longest_side(raw), file.suffix.lower()
+    scale = 1.0 if side <= 3 or suffix in (".glb", ".gltf") else 0.01 if side < 10 else 0.001
+    return {"scale": scale, "up": "y" if suffix in Y_IS_UP and raw.shape[1] == 3 else "z"}
+
+
+def unit_name(scale: float) -> str | None:
+    return next((name for name, length in UNITS.items() if length == scale), None)
+
+
+def thrown(name: str, source: dict[str, Any], placement: dict[str, Any], raw: Array) -> Scene:
+    size, dimension = placement["scale"] * longest_side(raw), raw.shape[1]
+    fall = math.sqrt(size / GRAVITY)  # the scale of time, so that every size moves alike
+    step = float(f"{fall / 50:.1g}")
+    capacity = GRAVITY * size / 20  # sliding to a halt warms it by some twenty degrees
+    material = {
+        "density": DENSITY,
+        "young": 200 * DENSITY * GRAVITY * size,
+        "poisson": 0.3,
+        "retardation_time": fall / 30,
+        "heat_capacity": capacity,
+        "conductivity": 0.012 * DENSITY * capacity * size**2 / fall,
+    }
+    body = {
+        "name": name,
+        "mesh": source,
+        "placement": placement,
+        "kinematics": "corotational",
+        "initial_velocity": in_dimension([float(f"{1.5 * size / fall:.2g}"), 0, 0], dimension),
+        "initial_temperature": 20,
+        "material": {key: float(f"{value:.2g}") for key, value in material.items()},
+    }
+    floor = {
+        "geometry": {"shape": "plane", "point": [0] * dimension, "normal": in_dimension([0, 0, 1], dimension)},
+        "compliance": {"law": "automatic", "penetration": float(f"{0.02 * size:.1g}")},
+        "friction": {"law": "coulomb", "coefficient": 0.4},
+        "heating": {"law": "frictional_work"},
+    }
+    scene = Scene.from_dict(
+        {
+            "format": 1,
+            "units": "SI",
+            "gravity": in_dimension([0, 0, -GRAVITY], dimension),
+            "time": {"step": step, "end": float(f"{200 * step:.3g}"), "scheme": "bdf2"},
+            "body": [body],
+            "foundation": [floor],
+        }
+    )
+    return scene.changed(seating.seated(scene, raw))

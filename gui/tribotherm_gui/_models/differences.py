@@ -1,0 +1,68 @@
+"""The parameters of scenes, in the window's words, and those in which scenes differ."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tribotherm import Scene
+
+from .journal import counted
+from .schema import Description, describe, root
+
+
+@dataclass(frozen=True)
+class Parameter:
+    key: str
+    title: str
+    value: Any
+    unit: str
+    kind: str
+
+    @property
+    def text(self) -> str:
+        if self.kind in ("picks", "points"):
+            return counted(len(self.value), self.kind[:-1])
+        return Path(self.value).name if self.kind == "file" else f"{_written(self.value)} {self.unit}".strip()
+
+
+def parameters(scene: Scene) -> list[Parameter]:
+    return list(_walk(describe(root()), scene.to_dict(), (), (), scene.units == "SI"))
+
+
+def differences(scenes: Sequence[Scene]) -> dict[str, list[str]]:
+    """Each differing parameter's title, with its value in each scene."""
+    listed = [{each.key: each for each in parameters(scene)} for scene in scenes]
+    found = {}
+    for key in dict.fromkeys(key for each in listed for key in each):
+        row = [each.get(key) for each in listed]
+        values = [each and each.value for each in row]
+        if any(value != values[0] for value in values):
+            found[next(each.title for each in row if each)] = [each.text if each else "–" for each in row]
+    return found
+
+
+def _walk(
+    field: Description, value: Any, key: tuple[str, ...], titles: tuple[str, ...], si: bool
+) -> Iterator[Parameter]:
+    if field.kind == "list":
+        entry = describe(field.node["items"])
+        for at, each in enumerate(value):
+            name = entry.tables[0]["title"] + f" {at + 1}" * (at > 0 or key != ("foundation",))
+            yield from _walk(entry, each, (*key, str(at)), titles[:-1] + (name,) * (key != ("body",)), si)
+    elif field.kind == "table":
+        table = field.table_for(value)
+        if len(field.tables) > 1:
+            yield Parameter(".".join(key), " ▸ ".join(titles), table["title"], "", "table")
+        for name, each in value.items():
+            if (part := describe(table["properties"][name])).kind != "fixed":
+                yield from _walk(part, each, (*key, name), (*titles, part.node["title"]), si)
+    else:
+        unit = field.node.get("unit", "").replace("degree", "°") * si
+        yield Parameter(".".join(key), " ▸ ".join(titles), value, unit, field.kind)
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, list):
+        return f"({', '.join(map(_written, value))})"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)

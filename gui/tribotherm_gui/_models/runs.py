@@ -1,0 +1,104 @@
+"""The results that the window keeps, and which of them are on show."""
+
+import shutil
+import tempfile
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import platformdirs
+from PySide6.QtCore import QObject, Signal
+
+from tribotherm import Result, Stage
+
+from .colour_scale import ColourScale
+
+MOST_SHOWN = 4
+
+
+def last_run() -> Path:
+    """Where the newest unsaved result goes when the window closes."""
+    return platformdirs.user_cache_path("tribotherm", appauthor=False) / "last-run" / "last-run.h5"
+
+
+@dataclass(eq=False)
+class Recording:
+    result: Result
+    name: str
+    unsaved_seconds: float = 0.0  # of computing that closing would throw away
+    growing: bool = False
+    _scales: dict[str, ColourScale] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        Stage.prepare(self.result.mesh)
+
+    def scale_for(self, name: str) -> ColourScale:
+        if name not in self._scales:
+            self._scales[name] = ColourScale(*self.result.field_range(name, spikes=False))
+        elif self.growing:
+            self._scales[name].cover(*self.result.field_range(name, spikes=False))
+        return self._scales[name]
+
+    def settle(self) -> None:
+        self.growing = False
+        self._scales.clear()
+
+
+class Runs(QObject):
+    changed = Signal()  # the list, or what is on show
+    switched = Signal()  # what is on show
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.all: list[Recording] = []
+        self.shown: list[Recording] = []
+        self._scratch, self._made = _scratch_folder(), 0
+
+    @property
+    def current(self) -> Recording | None:
+        """Of those on show, the one whose frames the timeline counts."""
+        return max(self.shown, key=lambda each: (each.growing, each.result.time_of(-1)), default=None)
+
+    def next_file(self) -> tuple[Path, str]:
+        self._made += 1
+        return self._scratch / f"run-{self._made}.h5", f"Run {self._made}"
+
+    def add(self, recording: Recording, *, beside: bool = False) -> None:
+        self.all.append(recording)
+        self.show([*self.shown[: (MOST_SHOWN - 1) * beside], recording])
+
+    def show(self, recordings: list[Recording]) -> None:
+        if (shown := [each for each in self.all if each in recordings][:MOST_SHOWN]) != self.shown:
+            self.shown = shown
+            self.switched.emit()
+        self.changed.emit()
+
+    def rename(self, recording: Recording, name: str) -> None:
+        recording.name = name.strip() or recording.name
+        self.changed.emit()
+
+    def remove(self, recording: Recording) -> None:
+        """An unsaved result becomes the last run, so that a slip of the hand loses nothing."""
+        self.all.remove(recording)
+        self.show([each for each in self.shown if each is not recording] or self.all[-1:] * bool(self.shown))
+        recording.result.close()
+        if recording.result.path.parent == self._scratch:
+            with suppress(OSError):
+                last_run().parent.mkdir(exist_ok=True)
+                recording.result.path.replace(last_run())
+            recording.result.path.unlink(missing_ok=True)
+
+    def shut_down(self) -> None:
+        self.show([])
+        for recording in list(self.all):
+            self.remove(recording)
+        shutil.rmtree(self._scratch, ignore_errors=True)
+
+
+def _scratch_folder() -> Path:
+    # Beside the last run's folder, so that a result's relative paths still hold after moving there.
+    try:
+        last_run().parent.mkdir(parents=True, exist_ok=True)
+        return Path(tempfile.mkdtemp(prefix="running-", dir=last_run().parent.parent))
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="tribotherm-"))

@@ -1,0 +1,67 @@
+"""How the viewport shows things, and what the mouse does there."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from tribotherm import Look
+
+from .picking import Picking
+from .points import Array
+from .runs import Runs
+
+MOST_PROBES = 6
+
+
+class Viewing(QObject):
+    changed = Signal()
+    moved = Signal()  # only the camera did
+    probed = Signal()
+
+    def __init__(self, runs: Runs) -> None:
+        super().__init__()
+        self._runs = runs
+        self.look = Look()
+        self.subject = ""  # the entry of the model tree
+        self.picking: Picking | None = None
+        self.probes: list[Array] = []  # points of the undeformed body
+
+    def change(self, **settings: Any) -> None:
+        if settings.get("field", self.look.field) != self.look.field:
+            settings = {"range": None} | settings
+        self.look = replace(self.look, **settings)
+        self.changed.emit()
+
+    def move_camera(self, **settings: Any) -> None:
+        self.look = replace(self.look, **settings)
+        self.moved.emit()
+
+    def fit(self) -> None:
+        self.move_camera(focus=None, span=None)
+
+    def show_from(self, view: str) -> None:
+        azimuth, elevation = Look.VIEWS[view]
+        self.move_camera(azimuth=azimuth, elevation=elevation, perspective=view == "home")
+
+    def attend_to(self, subject: str) -> None:
+        self.subject, self.picking = subject, None
+        self.changed.emit()
+
+    def pick_with(self, picking: Picking | None) -> None:
+        self.picking = picking
+        self.changed.emit()
+
+    def probe(self, point: Array | None, *, keep_others: bool = False) -> None:
+        self.probes = [] if point is None else [*(self.probes[1 - MOST_PROBES :] if keep_others else []), point]
+        self.probed.emit()
+
+    def colour_range(self) -> tuple[float, float] | None:
+        """The user's, or one that all frames of all the runs on show share."""
+        if self.look.range or not self._runs.shown:
+            return self.look.range
+        scales = [each.scale_for(self.look.field) for each in self._runs.shown]
+        return min(each.low for each in scales), max(each.high for each in scales)
+
+    def look_for_results(self) -> Look:
+        return replace(self.look, range=self.colour_range())

@@ -1,0 +1,80 @@
+"""The runs that are kept: choosing some to compare, and one run's own page."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QVBoxLayout, QWidget
+
+from .._file_commands import FileCommands
+from .._forms.widgets import button
+from .._models.differences import differences
+from .._models.journal import counted
+from .._models.runs import MOST_SHOWN, Recording
+from .._models.workbench import Workbench
+from .._style import configured, label
+from .page import Page
+
+MOST_LISTED = 6
+
+
+class ResultsPage(Page):
+    def __init__(self, workbench: Workbench, files: FileCommands) -> None:
+        super().__init__(workbench, "Results")
+        self._hint, holder = label(role="hint"), QWidget()
+        self._list = QVBoxLayout(holder)
+        self._list.setContentsMargins(0, 0, 0, 0)
+        self._boxes: dict[Recording, QCheckBox] = {}
+        self.add(self._hint, holder, button("Add a saved result…", "Show it beside these", files.add_result))
+
+    def refresh(self) -> None:
+        runs = self.workbench.runs
+        self._hint.setText(
+            "Tick up to four to see them side by side, with one camera, time and colour scale."
+            if len(runs.all) > 1
+            else "Every run is kept here until the window closes. Change something and run again to compare."
+        )
+        for gone in [each for each in self._boxes if each not in runs.all]:
+            self._boxes.pop(gone).deleteLater()
+        for recording in runs.all:
+            if recording not in self._boxes:
+                self._boxes[recording] = QCheckBox()
+                self._boxes[recording].clicked.connect(partial(self._tick, recording))
+                self._list.addWidget(self._boxes[recording])
+            box = self._boxes[recording]
+            box.setText(recording.name.replace("&", "&&"))
+            box.setChecked(recording in runs.shown)
+            box.setEnabled(box.isChecked() or len(runs.shown) < MOST_SHOWN)
+
+    def _tick(self, recording: Recording, *_: object) -> None:
+        self.workbench.runs.show(list({*self.workbench.runs.shown} ^ {recording}))
+
+
+class RecordingPage(Page):
+    def __init__(self, workbench: Workbench, files: FileCommands, recording: Recording) -> None:
+        super().__init__(workbench, "Result")
+        self._recording = recording
+        self._compared: object = None
+        name = configured(QLineEdit(recording.name), objectName="name", accessibleName="Name", toolTip="Its name")
+        name.editingFinished.connect(lambda: workbench.runs.rename(recording, name.text()))
+        self._facts, self._changes = label(role="hint"), label(role="warning")
+        restore, remove = partial(workbench.restore_scene, recording), partial(workbench.remove_run, recording)
+        self._restore = button("Go back to its scene", "Undo takes this back", restore)
+        self._save = button("Save the result…", "With its scene and mesh", partial(files.save_result, recording))
+        self._remove = button("Remove", "A saved file stays where it is", remove)
+        self.add(name, self._facts, self._changes, self._restore, self._save, self._remove)
+
+    def refresh(self) -> None:
+        workbench, recording, result = self.workbench, self._recording, self._recording.result
+        if recording not in workbench.runs.all:
+            return
+        end = f"up to t = {result.time_of(-1):.6g}" + f" of {result.scene.time.end:g}" * (not result.complete)
+        self._facts.setText(f"{counted(len(result), 'frame')}, {end}\n{len(result.mesh.points):,} nodes")
+        if self._compared is not self.document.scene:
+            self._compared = self.document.scene
+            found = differences([result.scene, self.document.scene])
+            lines = [f"• {title}: {then}, now {now}" for title, (then, now) in found.items()]
+            more = [f"and {len(lines) - MOST_LISTED} more"] * (len(lines) > MOST_LISTED)
+            self._changes.setText("\n".join(["Out of date. The scene has changed since:", *lines[:MOST_LISTED], *more]))
+        for widget in (self._changes, self._restore):
+            widget.setVisible(workbench.out_of_date(recording))
+        self._save.setEnabled(not workbench.filing.busy)
+        self._remove.setEnabled(not (workbench.filing.busy or recording.growing))

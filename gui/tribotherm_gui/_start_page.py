@@ -1,0 +1,94 @@
+"""What the window opens on: ways to begin, recent files, and the examples."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPixmap, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QPushButton, QScrollArea, QVBoxLayout, QWidget
+
+from tribotherm_resources import NEW_SCENE
+
+from ._file_commands import FileCommands
+from ._forms.widgets import button
+from ._models.examples import examples, heading
+from ._models.preferences import Preferences
+from ._style import configured, label
+
+THUMBNAIL = QSize(224, 126)
+CARD = QSize(THUMBNAIL.width() + 16, THUMBNAIL.height() + 88)
+SIDE_WIDTH, GAP = 250, 12
+
+
+class StartPage(QWidget):
+    def __init__(self, files: FileCommands, preferences: Preferences, leave: Callable[[], None]) -> None:
+        super().__init__()
+        self._files, self._preferences = files, preferences
+        side = configured(QWidget(), minimumWidth=SIDE_WIDTH, maximumWidth=SIDE_WIDTH)
+        self.back = button("Back to the scene", "It is as you left it", leave)
+        column, self._recent = QVBoxLayout(side), QVBoxLayout()
+        column.setContentsMargins(0, 0, 0, 0)
+        for widget in (
+            label("Tribotherm", "banner"),
+            label("Contact, friction and heat.\n", "hint"),
+            button("Import a mesh…", "A surface such as STL or OBJ, or a volume mesh", files.import_mesh, primary=True),
+            label("Or drop a file here. Then press Run.\n", "hint"),
+            button("New scene", "A steel block, in SI units", partial(files.open_example, NEW_SCENE)),
+            button("Open a scene or result…", "One that you saved", files.open),
+            self.back,
+            label("\nRecent", "title"),
+        ):
+            column.addWidget(widget)
+        self._recent.setSpacing(0)
+        column.addLayout(self._recent)
+        column.addStretch()
+        self._cards = [_card(path, partial(files.open_example, path)) for path in examples()]
+        self._grid = QGridLayout(gallery := QWidget())
+        self._grid.setContentsMargins(0, 0, 0, GAP)
+        self._grid.setSpacing(GAP)
+        self._grid.setAlignment(Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignLeft)
+        scroll = configured(QScrollArea(widgetResizable=True), focusPolicy=Qt.FocusPolicy.NoFocus)
+        scroll.setWidget(gallery)
+        right, whole = QVBoxLayout(), QHBoxLayout(self)
+        right.addWidget(label("Examples", "title"))
+        right.addWidget(scroll)
+        whole.setContentsMargins(28, 20, 8, 0)
+        whole.setSpacing(28)
+        right.setSpacing(8)
+        whole.addWidget(side)
+        whole.addLayout(right)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        while (item := self._recent.takeAt(0)) and (widget := item.widget()):
+            widget.hide()
+            widget.deleteLater()
+        for path in self._preferences.recent:
+            name = self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, SIDE_WIDTH)
+            link = button(name.replace("&", "&&"), str(path), partial(self._files.open_path, path))
+            link.setProperty("role", "link")
+            self._recent.addWidget(link)
+        if not self._recent.count():
+            self._recent.addWidget(label("Nothing yet.", "hint"))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        columns = max(1, (self.width() - SIDE_WIDTH - 70) // (CARD.width() + GAP))
+        for place, card in enumerate(self._cards):
+            self._grid.addWidget(card, *divmod(place, columns))
+
+
+def _card(path: Path, open_: Callable[[], None]) -> QPushButton:
+    name, description = heading(path)
+    card = configured(button("", description, open_), accessibleName=name)
+    card.setCursor(Qt.CursorShape.PointingHandCursor)
+    card.setProperty("role", "card")
+    card.setFixedSize(CARD)
+    picture = QLabel(pixmap=QPixmap(path.with_suffix(".jpg")), scaledContents=True)
+    picture.setFixedSize(THUMBNAIL)
+    column = QVBoxLayout(card)
+    column.setContentsMargins(8, 8, 8, 4)
+    column.setSpacing(3)
+    for widget in (picture, label(name, "section"), label(description, "hint")):
+        column.addWidget(widget)
+    column.addStretch()
+    return card

@@ -1,0 +1,73 @@
+"""The colour map and the range, as rows of a form. The view bar and the export dialog both have them."""
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QCheckBox, QFormLayout
+
+from tribotherm import Look, TribothermError
+
+from .._forms.number_field import NumberField
+from .._forms.widgets import Choice, mark, row
+from .._models.workbench import Workbench
+from .._style import configured, label
+
+
+def field_choice(workbench: Workbench) -> Choice:
+    viewing, names = workbench.viewing, list(Look.FIELDS)
+    choice = Choice([title for title, _ in Look.FIELDS.values()])
+    choice.activated.connect(lambda index: viewing.change(field=names[index]))
+    choice.follow(viewing.changed, lambda: names.index(viewing.look.field))
+    return configured(choice, objectName="field", accessibleName="Field", toolTip="What the colours show")
+
+
+class ColourControls(QObject):
+    def __init__(self, form: QFormLayout, workbench: Workbench) -> None:
+        super().__init__(form)
+        self._viewing = viewing = workbench.viewing
+        self._map = configured(Choice([name.capitalize() for name in Look.COLOUR_MAPS]), objectName="colour_map")
+        self._map.setAccessibleName("Colour map")
+        self._map.activated.connect(lambda index: viewing.change(colour_map=Look.COLOUR_MAPS[index]))
+        self._automatic = configured(QCheckBox("Automatic"), objectName="automatic", toolTip="Cover all frames")
+        self._automatic.clicked.connect(lambda on: viewing.change(range=None if on else self._range()))
+        self._ends = [
+            configured(NumberField(), objectName=name, accessibleName=f"Colours {name}") for name in ("from", "to")
+        ]
+        for end, field in enumerate(self._ends):
+            field.setMinimumWidth(90)
+            field.edited.connect(lambda value, end=end: self._set_end(end, value))
+        self._reason = configured(label(role="error"), visible=False)
+        form.addRow("Colour map", self._map)
+        form.addRow("Colour range", row(self._ends[0], label("to", wrap=False), self._ends[1], self._automatic))
+        form.addRow(self._reason)
+        viewing.changed.connect(self.refresh)
+        workbench.runs.switched.connect(self.refresh)
+        self.refresh()
+
+    def refresh(self) -> None:
+        look = self._viewing.look
+        self._map.setCurrentIndex(Look.COLOUR_MAPS.index(look.colour_map))
+        self._automatic.setChecked(look.range is None)
+        for field, value in zip(self._ends, self._range(), strict=True):
+            field.set_value(value)
+        for widget in (self._map, self._automatic, *self._ends):
+            widget.setEnabled(look.field != "contact_state")
+
+    def _range(self) -> tuple[float, float]:
+        try:
+            return self._viewing.colour_range() or (0, 1)
+        except TribothermError:  # the result lacks this field, as the viewport says
+            return 0, 1
+
+    def _set_end(self, end: int, value: float | str) -> None:
+        ends = list(self._range())
+        try:
+            if isinstance(value, str):
+                raise TribothermError("It must be a number.")
+            ends[end] = value
+            if ends[0] >= ends[1]:  # the other end makes way
+                ends[1 - end] = value + (1 - 2 * end) * (self._range()[1] - self._range()[0])
+            self._viewing.change(range=tuple(ends))
+            self._reason.clear()
+        except TribothermError as error:
+            self._reason.setText(f"Not applied. {error}")
+        mark(self._ends[end], bool(self._reason.text()))
+        self._reason.setVisible(bool(self._reason.text()))

@@ -1,0 +1,68 @@
+"""The tabs under the timeline: the log, the charts, and how the runs on show differ."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QAbstractItemView, QTableWidget, QTableWidgetItem, QTabWidget, QToolButton, QWidget
+
+from .._models.differences import differences
+from .._models.series import TOPICS
+from .._models.workbench import Workbench
+from .._style import configured
+from .charts import Chart
+
+
+class Drawer(QTabWidget):
+    needs_room = Signal()
+
+    def __init__(self, workbench: Workbench, log: QWidget, save_csv: Callable[[Chart], None]) -> None:
+        super().__init__(documentMode=True)
+        self._workbench = workbench
+        self.tabBar().setAccessibleName("Log and charts")
+        self.addTab(log, "Log")
+        self.charts = {topic.title: Chart(workbench, topic) for topic in TOPICS}
+        for title, chart in self.charts.items():
+            self.addTab(chart, title)
+        self.table = configured(QTableWidget(), accessibleName="Differences", tabKeyNavigation=False)
+        self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.table.verticalHeader().hide()
+        self.table.verticalHeader().setDefaultSectionSize(22)
+        self.addTab(self.table, "Differences")
+        self._csv = configured(QToolButton(), text="Save as CSV…", autoRaise=True, toolTip="All curves of this chart")
+        self._csv.clicked.connect(lambda: save_csv(self.charts[self.tabText(self.currentIndex())]))
+        self.setCornerWidget(self._csv)
+        self._compared: object = []
+        self.currentChanged.connect(self._on_tab)
+        workbench.runs.changed.connect(self._refresh)
+        workbench.viewing.probed.connect(self._on_probe)
+        self._refresh()
+
+    def _on_tab(self, index: int) -> None:
+        self._csv.setEnabled(isinstance(self.currentWidget(), Chart) and bool(self._workbench.runs.shown))
+        if index:
+            self.needs_room.emit()
+
+    def _on_probe(self) -> None:
+        if self._workbench.viewing.probes:
+            self.setCurrentWidget(self.charts["Point"])
+
+    def _refresh(self) -> None:
+        shown = self._workbench.runs.shown
+        began, compared = not self._compared, [(each, each.name) for each in shown if len(shown) > 1]
+        self._csv.setEnabled(isinstance(self.currentWidget(), Chart) and bool(shown))
+        if not compared and self.currentWidget() is self.table:
+            self.setCurrentIndex(0)
+        self.setTabVisible(self.indexOf(self.table), bool(compared))
+        if compared and compared != self._compared:
+            rows = differences([each.result.scene for each in shown]) or {"None: the scenes are the same": []}
+            self.table.clear()
+            self.table.setRowCount(len(rows))
+            self.table.setColumnCount(1 + len(shown))
+            self.table.setHorizontalHeaderLabels(["Parameter", *(each.name for each in shown)])
+            for row, (title, values) in enumerate(rows.items()):
+                for column, text in enumerate([title, *values]):
+                    self.table.setItem(row, column, QTableWidgetItem(f" {text}  "))
+            self.table.resizeColumnsToContents()
+            if began:
+                self.setCurrentWidget(self.table)
+        self._compared = compared

@@ -1,0 +1,133 @@
+"""What a click or a drag in the viewport can do, besides moving the camera. Places are in the widget's pixels."""
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtWidgets import QWidget
+
+from tribotherm import Stage
+
+from .._models import picking
+from .._models.points import Array, in_3d, longest_side
+from .._models.schema import value_at
+from .._models.workbench import Workbench
+from .._style import COLOURS
+
+CURVE_COLOURS = ("#2f86d6", "#ff7f0e", "#2ca02c", "#9f6fd0", "#b0705f", "#e377c2", "#8f8f8f", "#b5b620", "#17becf")
+EDGE_REACH = 25  # pixels
+
+
+class Sight:
+    """Between points of the scene and pixels of the view."""
+
+    def __init__(self, widget: QWidget, stage: Stage) -> None:
+        self.widget, self.stage, self.flat = widget, stage, False
+
+    @property
+    def size(self) -> Array:
+        return np.array([self.widget.width(), self.widget.height()])
+
+    def pixels(self, points: Array, pane: int = 0) -> Array:
+        seen = np.column_stack([points, np.ones(len(points))]) @ self.stage.projection(pane).T
+        return seen[:, :2] / np.maximum(seen[:, 3:], 1e-300) * self.size
+
+    def ray(self, place: Array) -> tuple[Array, Array]:
+        near, far = np.linalg.solve(
+            self.stage.projection(), np.array([[*place / self.size, z, 1] for z in (-1, 1)]).T
+        ).T
+        return near[:3] / near[3], far[:3] / far[3] - near[:3] / near[3]
+
+    def pixel_length(self, at: Array | None = None) -> float:
+        focus, axes = self.stage.camera()
+        projection = self.stage.projection()
+        return float(projection[3] @ [*(focus if at is None else at), 1] / (projection[0, :3] @ axes[0] * self.size[0]))
+
+
+class Tool:
+    def __init__(self, workbench: Workbench, sight: Sight) -> None:
+        self.workbench, self.sight = workbench, sight
+
+    def hover(self, place: Array) -> Qt.CursorShape:
+        return Qt.CursorShape.ArrowCursor
+
+    def grab(self, place: Array) -> bool:
+        """Whether a drag from here is the tool's, not the camera's."""
+        return False
+
+    def drag(self, place: Array, control: bool) -> None: ...
+
+    def release(self, keep: bool, control: bool) -> None: ...
+
+    def click(self, place: Array, control: bool) -> None: ...
+
+    def paint(self, painter: QPainter) -> None: ...
+
+
+class Prober(Tool):
+    def click(self, place: Array, control: bool) -> None:
+        hit = self.sight.stage.pick(*place / self.sight.size)
+        if hit or not control:
+            self.workbench.viewing.probe(hit[0] if hit else None, keep_others=control)
+
+    def paint(self, painter: QPainter) -> None:
+        for pane in range(len(self.workbench.runs.shown)):
+            for number, point in enumerate(self.workbench.viewing.probes):
+                if (found := self.sight.stage.locate(point, pane)) is not None:
+                    centre = QPointF(*self.sight.pixels(found[None], pane)[0])
+                    painter.setPen(QPen(QColor("white"), 1.5))
+                    painter.setBrush(QColor(CURVE_COLOURS[number]))
+                    painter.drawEllipse(centre, 8, 8)
+                    painter.drawText(
+                        QRectF(-8, -8, 16, 16).translated(centre), Qt.AlignmentFlag.AlignCenter, str(number + 1)
+                    )
+
+
+class Picker(Tool):
+    _box: Array | None = None
+
+    def hover(self, place: Array) -> Qt.CursorShape:
+        return Qt.CursorShape.CrossCursor
+
+    def grab(self, place: Array) -> bool:
+        way = self.workbench.viewing.picking
+        self._box = np.array([place, place]) if way and way.way == "Box" else None
+        return self._box is not None
+
+    def drag(self, place: Array, control: bool) -> None:
+        assert self._box is not None
+        self._box[1] = place
+
+    def release(self, keep: bool, control: bool) -> None:
+        box, self._box = self._box, None
+        if keep and box is not None:
+            scene = self.workbench.document.scene
+            self._add(picking.inside_of(scene, self.sight.stage.projection(), box / self.sight.size), control)
+
+    def click(self, place: Array, control: bool) -> None:
+        shape, way = self.workbench.geometry.shape, self.workbench.viewing.picking
+        if not (shape and shape.mesh and way):
+            return
+        if self.sight.flat:
+            point, normal, distance = picking.nearest_edge(
+                shape.mesh.points, shape.mesh.boundary, self.sight.ray(place)[0][:2]
+            )
+            hit = (in_3d(point), in_3d(normal)) if distance < EDGE_REACH * self.sight.pixel_length() else None
+        else:
+            hit = self.sight.stage.pick(*place / self.sight.size)
+        if hit:
+            self._add(
+                picking.spread_from(self.workbench.document.scene, way, *hit, longest_side(shape.points)), control
+            )
+
+    def paint(self, painter: QPainter) -> None:
+        if self._box is not None:
+            wash = QColor(COLOURS["accent"])
+            wash.setAlpha(45)
+            painter.setPen(QPen(COLOURS["accent_ink"], 1.5))
+            painter.setBrush(wash)
+            painter.drawRect(QRectF(QPointF(*self._box[0]), QPointF(*self._box[1])).normalized())
+
+    def _add(self, pick: dict[str, object], remove: bool) -> None:
+        document, way = self.workbench.document, self.workbench.viewing.picking
+        if way and (picks := value_at(document.scene.to_dict(), way.key)) is not None:
+            document.edit({way.key: [*picks, pick | {"remove": remove}]})

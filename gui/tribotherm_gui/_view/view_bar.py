@@ -1,0 +1,106 @@
+"""The row over the viewport: field, colours, deformation, cut and camera."""
+
+import math
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QResizeEvent
+from PySide6.QtWidgets import QFormLayout, QMenu, QSizePolicy, QSlider, QToolBar, QToolButton, QWidget, QWidgetAction
+
+from .._forms.number_field import NumberField
+from .._forms.widgets import Choice, mark
+from .._models.workbench import Workbench
+from .._style import configured, icon, label
+from .colour_controls import ColourControls, field_choice
+
+ROOM_FOR_WORDS = 930
+CUTS = {"No cut": "", **{f"Cut {sign}{axis}": f"{'-' * (sign == '+')}{axis}" for axis in "yxz" for sign in "−+"}}
+
+
+class ViewBar(QToolBar):
+    def __init__(self, workbench: Workbench, commands: dict[str, QAction], views: QMenu) -> None:
+        super().__init__("View")
+        self._workbench, self._viewing, self._commands = workbench, workbench.viewing, commands
+        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.setIconSize(QSize(18, 18))
+        self.field = field_choice(workbench)
+        self.deformation = configured(
+            NumberField(signed=False),
+            accessibleName="Deformation scale",
+            toolTip="Magnifies the change of shape, but not a free body's flight. 1 is true to scale.",
+        )
+        self.deformation.setFixedWidth(66)
+        self.deformation.edited.connect(self._set_deformation)
+        self.cut = configured(Choice(list(CUTS)), accessibleName="Cut", toolTip="Take away this side, to see inside")
+        self.cut_place = configured(
+            QSlider(Qt.Orientation.Horizontal), accessibleName="Cut position", maximum=100, value=50
+        )
+        self.cut_place.setFixedWidth(80)
+        self.cut.activated.connect(self._set_cut)
+        self.cut_place.valueChanged.connect(self._set_cut)
+        colours = self._drop_down("Colours", "palette-outline", "The colour map and its range", self._colour_menu())
+        self._for_results = [self.field, colours, label(" Deform × ", wrap=False), self.deformation]
+        for widget in self._for_results:
+            self.addWidget(widget)
+        self.addSeparator()
+        self.addWidget(self.cut)
+        self.addWidget(self.cut_place)
+        self.addAction(commands["Edges"])
+        spacer = QWidget()
+        spacer.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.addWidget(spacer)
+        self._views = self._drop_down("Views", "cube-scan", "The standard views", views)
+        self.addWidget(self._views)
+        self.addActions([commands["Fit"], commands["Follow"]])
+        for name in ("Edges", "Fit", "Follow"):
+            self.widgetForAction(commands[name]).setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        for signal in (workbench.changed, workbench.playback.changed, self._viewing.changed):
+            signal.connect(self._refresh)
+        self._refresh()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        styles = Qt.ToolButtonStyle
+        self.setToolButtonStyle(
+            styles.ToolButtonIconOnly if self.width() < ROOM_FOR_WORDS else styles.ToolButtonTextBesideIcon
+        )
+
+    def _drop_down(self, title: str, picture: str, tip: str, menu: QMenu) -> QToolButton:
+        tool = configured(QToolButton(), text=f"{title} ▾", icon=icon(picture), toolTip=tip, accessibleName=title)
+        tool.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        tool.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        tool.setMenu(menu)
+        return tool
+
+    def _colour_menu(self) -> QMenu:
+        menu, panel = QMenu(self), QWidget()
+        menu.aboutToShow.connect(ColourControls(QFormLayout(panel), self._workbench).refresh)
+        holder = QWidgetAction(menu)
+        holder.setDefaultWidget(panel)
+        menu.addAction(holder)
+        return menu
+
+    def _set_deformation(self, value: float | str) -> None:
+        wrong = isinstance(value, str) or not 0 <= value < math.inf
+        mark(self.deformation, wrong)
+        if wrong:
+            self._workbench.journal.warn("The deformation scale must be a number, 0 or more.")
+        else:
+            self._viewing.change(deformation=value)
+
+    def _set_cut(self) -> None:
+        axis = CUTS[self.cut.currentText()]
+        self._viewing.change(cut=(axis, self.cut_place.value() / 100) if axis else None)
+
+    def _refresh(self) -> None:
+        workbench, look = self._workbench, self._viewing.look
+        shape, current = workbench.geometry.shape, workbench.runs.current
+        showing = current.result.mesh if current and workbench.playback.shown else None
+        mesh = showing or (shape.mesh if shape else None)
+        for widget in self._for_results:
+            widget.setEnabled(showing is not None)
+        self.deformation.set_value(look.deformation)
+        self.cut.setEnabled(bool(mesh and mesh.dimension == 3))
+        self.cut.setCurrentIndex(list(CUTS.values()).index(look.cut[0] if look.cut else ""))
+        self.cut_place.setEnabled(self.cut.isEnabled() and look.cut is not None)
+        self._views.setEnabled((mesh.dimension if mesh else workbench.document.scene.dimension) == 3)
+        self._commands["Edges"].setChecked(look.edges)
+        self._commands["Follow"].setChecked(look.follow)
