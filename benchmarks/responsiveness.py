@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from typing import Any
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 
@@ -21,7 +22,8 @@ class Stopwatch:
 
     def __init__(self, window: MainWindow) -> None:
         self._window, self._drawing, self._drawing_since = window, 0.0, 0.0
-        renderer = window.viewport.canvas.GetRenderWindow()
+        assert window.viewport.picture
+        renderer: Any = window.viewport.picture.canvas.vtk
         renderer.AddObserver("StartEvent", self._start_drawing)
         renderer.AddObserver("EndEvent", self._end_drawing)
 

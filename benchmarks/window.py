@@ -16,7 +16,7 @@ def open_window() -> MainWindow:
     window = MainWindow()
     window.show()
     window.show_scene()
-    wait_until(lambda: window.viewport.canvas and window.workbench.geometry.current)
+    wait_until(lambda: window.viewport.picture and window.workbench.geometry.current)
     gc.freeze()
     return window
 

@@ -87,10 +87,10 @@ class Guide:
         self.rest()
 
     def click_on(self, point: Any) -> None:
-        overlay = self.window.viewport.overlay
-        assert overlay
-        place = overlay.sight.pixels(np.array([point]))[0].round().astype(int).tolist()
-        QTest.mouseClick(overlay, Qt.MouseButton.LeftButton, pos=QPoint(*place))
+        picture = self.window.viewport.picture
+        assert picture
+        place = picture.sight.pixels(np.array([point]))[0].round().astype(int).tolist()
+        QTest.mouseClick(picture, Qt.MouseButton.LeftButton, pos=QPoint(*place))
         self.rest()
 
     def shoot(self, name: str, widget: QWidget | None = None) -> None:
@@ -110,9 +110,9 @@ def tutorial() -> None:
     workbench.viewing.change(cut=("y", 0.5))
     workbench.playback.seek(150)
     guide.rest()
-    overlay = window.viewport.overlay
-    assert overlay
-    guide.click_on(overlay.sight.stage.locate(np.array([0.021, 0, 0.013])))
+    picture = window.viewport.picture
+    assert picture
+    guide.click_on(picture.sight.stage.locate(np.array([0.021, 0, 0.013])))
     guide.shoot("tutorial-look")
     workbench.viewing.probe(None)
     workbench.viewing.change(cut=None)

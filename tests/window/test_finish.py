@@ -159,7 +159,8 @@ def run(window):
 def report(window):
     labels = [each.text() for each in window.findChildren(QLabel) if each.isVisible()]
     print(len(window.workbench.runs.current.result), *labels)
-    window.viewport.grab().save("view.png")
+    canvas = window.viewport.picture and window.viewport.picture.canvas
+    canvas and QApplication.primaryScreen().grabWindow(canvas.winId()).save("view.png")
     QApplication.exit(0)
 
 show = _window.MainWindow.show

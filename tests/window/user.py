@@ -31,12 +31,12 @@ class User:
         self.window.show()
         self.wait_until(self.window.windowHandle().isExposed)
         self.window.activateWindow()
-        self.wait_until(lambda: self.window.viewport.overlay)
+        self.wait_until(lambda: self.window.viewport.picture)
         self.wait_for_rest()
 
     @property
     def view(self):
-        return self.window.viewport.overlay
+        return self.window.viewport.picture
 
     @property
     def scene(self):

@@ -103,7 +103,7 @@ class Pane:
             self._surface.GetPointData().SetTCoords(numpy_to_vtk(np.zeros((len(skin.rest), 2), np.float32), deep=True))
             normals = vtkTriangleMeshPointNormals()
             normals.SetInputData(self._surface)
-            self.body = actor_of(self._surface, color=BODY_COLOUR, ambient=0.5, diffuse=DIFFUSE)
+            self.body = actor_of(self._surface, color=BODY_COLOUR, ambient=0.5, diffuse=DIFFUSE, backface_culling=True)
             self.body.GetProperty().SetEdgeColor(EDGE_COLOUR)
             self.body.GetMapper().SetInputConnection(normals.GetOutputPort())
             self.renderer.AddActor(self.body)

@@ -54,7 +54,7 @@ def _onto_surface(foundation: Any, body: tuple[Array, Array], down: Array, size:
 
 
 def _first_hit(origins: Array, direction: Array, points: Array, triangles: Array) -> float:
-    import pyvista
+    import pyvista  # slow to import
     from vtkmodules.vtkCommonCore import reference
     from vtkmodules.vtkCommonDataModel import vtkStaticCellLocator
 

@@ -45,7 +45,7 @@ class Handles(Tool):
     def hover(self, place: Array) -> Qt.CursorShape:
         if (near := self._nearest(place)) != self._near:
             self._near = near
-            self.sight.widget.update()
+            self.workbench.viewing.moved.emit()
         return Qt.CursorShape.OpenHandCursor if near else Qt.CursorShape.ArrowCursor
 
     def grab(self, place: Array) -> bool:
@@ -70,7 +70,6 @@ class Handles(Tool):
             ratio = np.linalg.norm(place - centre) / np.linalg.norm(self._start - centre)
             self._move = Move(pivot, scale=max(0.05, round(float(ratio), 2)))
         self.sight.stage.preview(self._foundation, self._move.matrix)
-        self.workbench.viewing.moved.emit()
 
     def release(self, keep: bool, control: bool) -> None:
         move, self._move, shape, document = self._move, None, self.workbench.geometry.shape, self.workbench.document
@@ -80,7 +79,6 @@ class Handles(Tool):
         # Otherwise the preview stays until the moved body has been made, which takes a moment.
         if move and document.scene == before:
             self.sight.stage.preview(self._foundation, np.eye(4))
-            self.workbench.viewing.moved.emit()
 
     def paint(self, painter: QPainter) -> None:
         outlines, pivot = self.outlines(), self._pivot()

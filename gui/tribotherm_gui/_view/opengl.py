@@ -17,6 +17,7 @@ def request_format() -> None:
     wanted.setRenderableType(QSurfaceFormat.RenderableType.OpenGL)
     wanted.setProfile(QSurfaceFormat.OpenGLContextProfile.CoreProfile)
     wanted.setVersion(*NEEDED)
+    wanted.setSwapInterval(0)  # waiting for the screen would hold the event loop
     QSurfaceFormat.setDefaultFormat(wanted)
 
 

@@ -1,14 +1,17 @@
-"""The layer over the 3D picture that takes the mouse: it moves the camera, and passes the rest to a tool."""
+"""The 3D picture as a widget: the mouse moves its camera or works a tool, whose marks are drawn over it."""
+
+from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
+from PySide6.QtGui import QImage, QKeyEvent, QMouseEvent, QPainter, QPen, QPicture, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from tribotherm import Stage
 
 from .._models.points import Array
 from .._models.workbench import Workbench
+from .canvas import Canvas, Layers
 from .handles import AXIS_COLOURS, Handles
 from .tools import Picker, Prober, Sight, Tool
 
@@ -17,11 +20,17 @@ ZOOM_A_NOTCH = 1.15
 Button, Modifier = Qt.MouseButton, Qt.KeyboardModifier
 
 
-class Overlay(QWidget):
-    def __init__(self, parent: QWidget, workbench: Workbench, stage: Stage) -> None:
-        super().__init__(parent)
+class Picture(QWidget):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__()
         self._workbench, self._viewing = workbench, workbench.viewing
-        self.sight = Sight(self, stage)
+        self.canvas = Canvas(self._layers)
+        self.sight = Sight(self, Stage(self.canvas.vtk))
+        self._holder = QWidget.createWindowContainer(self.canvas, self)
+        self._holder.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._holder.setAcceptDrops(False)
+        self._holder.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self._axes: tuple[object, Layers] = None, []
         self.handles = Handles(workbench, self.sight)
         self._picker, self._prober = Picker(workbench, self.sight), Prober(workbench, self.sight)
         self._held: Tool | None = None
@@ -53,7 +62,7 @@ class Overlay(QWidget):
         step, self._last, self._dragged = place - self._last, place, True
         if self._held:
             self._held.drag(place, control)
-            self.update()
+            self._viewing.moved.emit()
         elif self.sight.flat or event.modifiers() & Modifier.ShiftModifier or event.buttons() & Button.MiddleButton:
             self._shift(step)
         else:
@@ -71,7 +80,7 @@ class Overlay(QWidget):
             held.release(keep=self._dragged, control=control)
         elif pressed is not None and not self._dragged and event.button() == Button.LeftButton:
             self.tool.click(_place(event), control)
-        self.update()
+        self._viewing.moved.emit()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if span := self._viewing.look.span:
@@ -84,17 +93,41 @@ class Overlay(QWidget):
         if event.key() == Qt.Key.Key_Escape and self._held:
             self._held.release(keep=False, control=False)
             self._held = self._pressed = None
-            self.update()
+            self._viewing.moved.emit()
         elif event.key() == Qt.Key.Key_Escape:
             self._viewing.pick_with(None)
         else:
             super().keyPressEvent(event)
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._holder.resize(event.size())
+
+    def _layers(self) -> Layers:
+        if (turned := (self.sight.stage.camera()[1].tolist(), self.height(), self.devicePixelRatioF())) != self._axes[
+            0
+        ]:
+            self._axes = turned, self._rastered(self._paint_axes)
+        return [*self._axes[1], *self._rastered(self.tool.paint)]
+
+    def _rastered(self, paint: Callable[[QPainter], None]) -> Layers:
+        """Only the part that is painted on. OpenGL's own painter would not smooth the lines."""
+        record = QPicture()
+        with QPainter(record) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self._paint_axes(painter)
-            self.tool.paint(painter)
+            paint(painter)
+        if (
+            record.boundingRect().isEmpty()
+            or (box := record.boundingRect().adjusted(-20, -20, 20, 20) & self.rect()).isEmpty()
+        ):
+            return []
+        image = QImage(box.size() * self.devicePixelRatioF(), QImage.Format.Format_RGBA8888_Premultiplied)
+        image.setDevicePixelRatio(self.devicePixelRatioF())
+        image.fill(0)
+        with QPainter(image) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.translate(-box.topLeft())
+            paint(painter)
+        return [(QPointF(box.topLeft()), image)]
 
     def _shift(self, pixels: Array) -> None:
         look, (right, up, _) = self._viewing.look, self.sight.stage.camera()[1]
