@@ -12,10 +12,11 @@ from ._mesh.reading import MESH_SUFFIXES, inspect_mesh, read_geometry
 from ._mesh.surface import Surface
 from ._mesh.tetwild import tetrahedralize
 from ._result import Result
-from ._run import run, simulate, suggest_step
+from ._run import record, run, simulate, suggest_step
 from ._scene.library import materials, save_material
 from ._scene.scene import Scene
 from ._scene.text import load_scene
+from ._sizing import Estimate, estimate
 from ._studies.bunny import download_bunny, with_bunny
 from ._studies.convergence import Study, convergence_study
 from ._studies.paper import reproduce_paper
@@ -26,6 +27,7 @@ __all__ = [
     "MESH_SUFFIXES",
     "CancelledError",
     "ConvergenceError",
+    "Estimate",
     "Frame",
     "Look",
     "Mesh",
@@ -41,6 +43,7 @@ __all__ = [
     "build_mesh",
     "convergence_study",
     "download_bunny",
+    "estimate",
     "export",
     "find_blender",
     "inspect_mesh",
@@ -49,6 +52,7 @@ __all__ = [
     "load_scene",
     "materials",
     "read_geometry",
+    "record",
     "reproduce_paper",
     "run",
     "save_material",

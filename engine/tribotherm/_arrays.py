@@ -19,3 +19,7 @@ def padded(vectors: Any) -> Floats:
 def bounds_of(points: Floats) -> Floats:
     columns = np.ascontiguousarray(points.T)  # many times faster than reducing over rows
     return np.array([columns.min(axis=1), columns.max(axis=1)])
+
+
+def magnitude(field: Floats) -> Floats:
+    return field if field.ndim == 1 else np.sqrt(np.einsum("ij,ij->i", field, field))

@@ -1,8 +1,13 @@
 """From a scene to frames, and to a result file."""
 
+import errno
+import shutil
+import time
+import warnings
 from collections.abc import Callable, Generator
-from itertools import chain
+from contextlib import closing
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ._errors import TribothermError
 from ._files import PathLike, draft_name, explained
@@ -11,6 +16,14 @@ from ._mesh.keeping import build_mesh, check_dimension
 from ._mesh.mesh import Mesh
 from ._result import Result
 from ._scene.scene import Scene
+from ._sizing import estimate, require_memory, sized
+from ._writer import Writer
+
+if TYPE_CHECKING:
+    from ._solver.simulation import Simulation
+
+# A resumed run solves the steps since the last checkpoint again. Checkpoints take at most a fiftieth of the time.
+CHECKPOINT_SECONDS, CHECKPOINT_SHARE = 1.0, 0.02
 
 
 def simulate(scene: Scene, mesh: Mesh | None = None) -> Generator[Frame]:
@@ -18,7 +31,12 @@ def simulate(scene: Scene, mesh: Mesh | None = None) -> Generator[Frame]:
 
     `mesh` stands in for `build_mesh(scene)`. A step that does not converge raises `ConvergenceError`.
     """
-    yield from (frame for frame in _every_step(scene, mesh or build_mesh(scene)) if scene.time.stores(frame.step))
+    simulation = _started(scene, mesh or build_mesh(scene))
+    yield simulation.frame()
+    while simulation.step < scene.time.steps:
+        simulation.advance()
+        if scene.time.stores(simulation.step):
+            yield simulation.frame()
 
 
 def run(
@@ -27,26 +45,52 @@ def run(
     *,
     mesh: Mesh | None = None,
     overwrite: bool = False,
+    resume: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> Result:
     """Simulate into a result file and open it. If a step fails, the file keeps the frames before it.
 
-    `progress(done, total)` counts steps, and may raise to stop.
+    With `resume` an existing result of the same scene is carried on, to the scene's end time, which may be later than
+    before. `progress(done, total)` counts steps, and may raise to stop.
     """
-    path = Path(path)
-    check_destination(path, overwrite)
-    mesh = mesh or build_mesh(scene)
-    frames = _every_step(scene, mesh)
-    first = next(frames)  # an older result gives way only to a run that has proved able to start
-    with explained("replace", path):
-        path.unlink(missing_ok=True)
-    with Result.create(path, scene, mesh) as result:
-        for frame in chain([first], frames):
-            if scene.time.stores(frame.step):
-                result.append(frame)
+    with closing(record(scene, path, mesh=mesh, overwrite=overwrite, resume=resume)) as steps:
+        for step in steps:
             if progress:
-                progress(frame.step, scene.time.steps)
+                progress(step, scene.time.steps)
     return Result(path)
+
+
+def record(
+    scene: Scene, path: PathLike, *, mesh: Mesh | None = None, overwrite: bool = False, resume: bool = False
+) -> Generator[int]:
+    """As `run`, but yields the number of each step once it is in the file."""
+    path, first_end, checkpoint = Path(path), None, b""
+    resume = resume and path.exists()
+    check_destination(path, overwrite or resume)
+    if resume:
+        with Result(path) as earlier:
+            check_same_scene(earlier, scene)
+            if earlier.complete and earlier.scene.time.steps == scene.time.steps:
+                yield scene.time.steps
+                return
+            mesh, (first_end, checkpoint) = earlier.mesh, Writer.memory_of(earlier)
+    mesh = mesh or build_mesh(scene)
+    # An older result gives way only to a run that has proved able to start.
+    simulation = _started(scene, mesh, checkpoint, first_end)
+    _check_room(path, estimate(scene, mesh).disk * (not resume))
+    with closing(Writer.resumed(path, scene) if resume else Writer.new(path, scene, mesh)) as writer:
+        stored_step, due = writer.last_step, time.monotonic() + CHECKPOINT_SECONDS
+        while True:
+            if scene.time.stores(simulation.step) and simulation.step > stored_step:
+                writer.append(simulation.frame())
+            finished, now = simulation.step >= scene.time.steps, time.monotonic()
+            if finished or now > due:
+                writer.keep_checkpoint(simulation.checkpoint())
+                due = now + max(CHECKPOINT_SECONDS, (time.monotonic() - now) / CHECKPOINT_SHARE)
+            yield simulation.step
+            if finished:
+                return
+            simulation.advance()
 
 
 def suggest_step(scene: Scene, mesh: Mesh | None = None) -> float:
@@ -56,18 +100,47 @@ def suggest_step(scene: Scene, mesh: Mesh | None = None) -> float:
     return suggested_step(scene, mesh or build_mesh(scene))
 
 
-def _every_step(scene: Scene, mesh: Mesh) -> Generator[Frame]:
-    from ._solver.simulation import every_step  # Numba is slow to import, and most commands do without it
-
+def _started(scene: Scene, mesh: Mesh, checkpoint: bytes = b"", first_end: float | None = None) -> "Simulation":
     check_dimension(mesh, scene)
-    return every_step(scene, mesh)
+    require_memory(estimate(scene, mesh).memory)
+    from ._solver.simulation import Simulation  # Numba is slow to import, and most commands do without it
+
+    return Simulation(scene, mesh, checkpoint, first_end)
+
+
+def check_same_scene(result: Result, scene: Scene) -> None:
+    """The body's file does not count, as the result holds its mesh, and may have been moved."""
+
+    def leaves(value: object, key: str) -> dict[str, object]:
+        if isinstance(value, list | dict):
+            entries = value.items() if isinstance(value, dict) else enumerate(value)
+            return {leaf: end for name, each in entries for leaf, end in leaves(each, f"{key}.{name}").items()}
+        return {key[1:]: Path(str(value)).name if key.endswith(".file") else value}
+
+    then, now = (leaves(each.to_dict(), "") for each in (result.scene, scene))
+    if changed := [key for key in then | now if key != "time.end" and then.get(key) != now.get(key)]:
+        raise TribothermError(
+            f"Cannot resume {result.path}: it was run with another {changed[0]}. Only time.end may change."
+        )
+    if scene.time.steps < result.scene.time.steps and len(result) and scene.time.steps <= result[-1].step:
+        raise TribothermError(f"Cannot resume {result.path}: it is at t = {result.time_of(-1):g} already.")
 
 
 def check_destination(path: Path, overwrite: bool) -> None:
     """Refuse before the work, not after it."""
     if path.exists() and not overwrite:
-        raise TribothermError(f"{path} exists already. Choose another name, or ask to overwrite it (--overwrite).")
+        raise TribothermError(f"{path} exists already. Choose another name, or use --resume or --overwrite.")
     with explained("write", path):
+        if path.is_dir():
+            raise IsADirectoryError(errno.EISDIR, "")
         trial = draft_name(path)
         trial.touch()
         trial.unlink()
+
+
+def _check_room(path: Path, needed: float) -> None:
+    if needed > (free := shutil.disk_usage(path.absolute().parent).free):
+        warnings.warn(
+            f"The result will take about {sized(needed)}, and {sized(free)} are free. Raise time.store_every.",
+            stacklevel=1,
+        )

@@ -32,11 +32,16 @@ class Banner(QFrame):
             layout.addWidget(widget, stretch)
         workbench.journal.failed.connect(self._show_error)
         workbench.journal.warned.connect(self._show_warning)
+        workbench.viewing.changed.connect(self._drop_if_mended)
         workbench.journal.told.connect(self._show_news)
         for task in workbench.tasks:
             if task not in workbench.quiet_tasks:
                 task.started.connect(self.hide)
         workbench.document.changed.connect(self.hide)
+
+    def _drop_if_mended(self) -> None:
+        if "not applied" in self.message.text():  # the page that held the value has been left
+            self.hide()
 
     def _show_error(self, message: str) -> None:
         self._show(message, "alert-circle", "alarm")

@@ -116,13 +116,13 @@ class FileCommands:
     def save_chart(self, chart: Chart) -> None:
         if path := self._ask_to_write("Save the curves", "Table", ".csv", f"-{chart.topic.title.lower()}"):
             with self._reported():
-                write_csv(path, chart.series(), chart.unit)
+                write_csv(path, chart.series(), chart.unit, chart.si)
                 self._workbench.journal.note(f"Saved the curves as {path}.")
 
-    def proposal(self, suffix: str, ending: str = "") -> Path:
+    def proposal(self, suffix: str, ending: str = "", recording: Recording | None = None) -> Path:
         document = self._workbench.document
-        name = re.sub(r"[^\w-]+", "-", document.name.lower() * (not document.path) + ending).strip("-")
-        stem = f"{document.path.stem}{'-' * bool(name)}{name}" if document.path else name or "scene"
+        name = recording.scene_name if recording and self._workbench.is_foreign(recording) else document.name
+        stem = re.sub(r"[^\w-]+", "-", (name if document.path else name.lower()) + ending).strip("-") or "scene"
         return (document.path.parent if document.path else self.write_folder) / f"{stem}{suffix}"
 
     def may_replace(self, path: Path, parent: QWidget) -> bool:
@@ -135,14 +135,12 @@ class FileCommands:
         return answer == Button.Discard or (answer == Button.Save and self.save())
 
     def may_discard_runs(self) -> bool:
-        for recording in self._workbench.runs.all:
-            if recording.unsaved_seconds > WORTH_KEEPING_SECONDS:
-                answer = self._ask(f"The result of “{recording.name}” has not been saved. Save it first?")
-                if answer == Button.Save:
-                    self.save_result(recording)
-                if answer != Button.Discard:
-                    return False
-        return True
+        # The newest can be reopened, but the others would be gone.
+        unsaved = [each for each in self._workbench.runs.all if each.unsaved_seconds]
+        if len(unsaved) < 2 and not any(each.unsaved_seconds > WORTH_KEEPING_SECONDS for each in unsaved):
+            return True
+        text = f"Not saved: {', '.join(each.name for each in unsaved)}. Each run's page under Results can save it."
+        return self._choose("Close without the results?", text, ["Close anyway"]) == "Close anyway"
 
     def _save_to(self, path: Path) -> bool:
         with self._reported():
@@ -179,7 +177,7 @@ class FileCommands:
         return path
 
     def _ask_to_write(self, title: str, kind: str, suffix: str, ending: str = "") -> Path | None:
-        proposal = self.proposal(suffix, ending)
+        proposal = self.proposal(suffix, ending, self._workbench.runs.current if ending else None)
         dialog = QFileDialog(self._window, title, str(proposal.parent), _filter(kind, (suffix,)))
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(suffix[1:])

@@ -21,7 +21,7 @@ from ._pages.results import RecordingPage, ResultsPage
 from ._pages.run import RunPage
 from ._style import COLOURS, configured, icon
 
-MOST_ROWS = 13
+MOST_ROWS = 14
 OUT_OF_DATE = "out of date"
 CONTACT = "body.0.contact_region"
 
@@ -68,7 +68,7 @@ class Sidebar(QSplitter):
             place = list(self.items).index(self.key) if self.key else 0
             self.tree.blockSignals(True)
             self.tree.clear()
-            self.items = {}
+            before, self.items = self.items, {}
             for entry in entries:
                 item = self.items[entry.key] = QTreeWidgetItem(self.items[entry.parent] if entry.parent else self.tree)
                 item.setIcon(0, icon(entry.icon, color_selected="white"))
@@ -79,8 +79,17 @@ class Sidebar(QSplitter):
             self.tree.blockSignals(False)
             # After a removal: the last of the same kind, or else the entry above.
             kin = [key for key in self.items if key.rstrip(".0123456789") == self.key.rstrip(".0123456789")]
+            fresh = [key for key in self.items if before and key not in before and key.startswith("body.")]
             above = list(self.items)[min(max(0, place - 1), len(entries) - 1)]
-            self.select(self.key if self.key in self.items else kin[-1] if kin else above)
+            self.select(
+                fresh[-1]
+                if len(fresh) == 1 and self.key.startswith(("body.", "loads"))
+                else self.key
+                if self.key in self.items
+                else kin[-1]
+                if kin
+                else above
+            )
         for entry in entries:
             item = self.items[entry.key]
             item.setText(0, f"{entry.title[:28]}   ")
@@ -139,6 +148,8 @@ class Sidebar(QSplitter):
         ]
 
     def _state_of(self, recording: Recording) -> str:
+        if self._workbench.is_foreign(recording):
+            return f"of {recording.scene_name}"
         return counted(len(recording.result), "frame") + f", {OUT_OF_DATE}" * self._workbench.out_of_date(recording)
 
     def _recording(self) -> Recording | None:

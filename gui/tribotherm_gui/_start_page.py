@@ -12,7 +12,7 @@ from tribotherm_resources import NEW_SCENE
 
 from ._file_commands import FileCommands
 from ._forms.widgets import button
-from ._models.examples import examples, heading
+from ._models.examples import PAPER, examples, heading
 from ._models.preferences import Preferences
 from ._style import configured, label
 
@@ -53,6 +53,7 @@ class StartPage(QWidget):
         right, whole = QVBoxLayout(), QHBoxLayout(self)
         right.addWidget(label("Examples", "title"))
         right.addWidget(scroll)
+        right.addWidget(label(f"The paper is {PAPER}", "hint"))
         whole.setContentsMargins(28, 20, 8, 0)
         whole.setSpacing(28)
         right.setSpacing(8)

@@ -16,7 +16,7 @@ SHADES = {
     "line": ("#d5d8de", "#434855"),
     "ink": ("#2b303a", "#e4e6eb"),
     "hint": ("#5d6470", "#a3a9b5"),
-    "faint": ("#b4b8c0", "#646a78"),
+    "faint": ("#b4b8c0", "#7c8291"),
     "accent": ("#6a35b8", "#8455d6"),
     "accent_ink": ("#6a35b8", "#bfa0f5"),
     "hover": ("#7f4bd0", "#966ae2"),
@@ -35,6 +35,9 @@ QTreeWidget::item {{ padding: 2px 0; }}
 QTreeWidget::item:selected {{ background: {accent}; color: white; }}
 QPlainTextEdit#log, QScrollArea {{ border: none; }}
 QSplitter::handle {{ background: {line}; }}
+QMenu, QComboBox QAbstractItemView {{ background: {base}; border: 1px solid {faint}; }}
+QMenu::item:selected {{ background: {news_paper}; color: {ink}; }}
+QCheckBox::indicator:unchecked {{ background: {base}; border: 1px solid {hint}; width: 12px; height: 12px; }}
 QToolTip {{ background: {base}; color: {ink}; border: 1px solid {line}; padding: 3px; }}
 QLabel[role="banner"] {{ font-size: 28px; font-weight: 600; }}
 QLabel[role="title"] {{ font-size: 15px; font-weight: 600; }}
@@ -42,14 +45,14 @@ QLabel[role="section"] {{ font-weight: 600; }}
 QLabel[role="hint"] {{ color: {hint}; }}
 QLabel[role="error"] {{ color: {alarm}; }}
 QLabel[role="warning"] {{ color: {caution}; }}
-QFrame[role="alarm"] {{ background: {alarm_paper}; border-bottom: 1px solid {alarm}; }}
-QFrame[role="caution"] {{ background: {caution_paper}; border-bottom: 1px solid {caution}; }}
-QFrame[role="accent_ink"] {{ background: {news_paper}; border-bottom: 1px solid {accent}; }}
+QFrame[role="alarm"] {{ background: {alarm_paper}; border-top: 2px solid {alarm}; }}
+QFrame[role="caution"] {{ background: {caution_paper}; border-top: 2px solid {caution}; }}
+QFrame[role="accent_ink"] {{ background: {news_paper}; border-top: 2px solid {accent}; }}
 QPushButton {{ padding: 5px 10px; }}
 QPushButton:checked {{ background: {accent}; color: white; border: 1px solid {accent}; border-radius: 3px; }}
 QPushButton[role="primary"] {{ background: {accent}; color: white; border: 0; border-radius: 4px; padding: 7px; }}
 QPushButton[role="primary"]:hover, QPushButton[role="primary"]:focus {{ background: {hover}; }}
-QPushButton[role="primary"]:disabled {{ background: {faint}; }}
+QPushButton[role="primary"]:disabled {{ background: {line}; color: {hint}; }}
 QPushButton[role="card"] {{ background: {base}; border: 1px solid {line}; border-radius: 6px; padding: 0; }}
 QPushButton[role="card"]:hover, QPushButton[role="card"]:focus {{ border: 2px solid {accent}; }}
 QPushButton[role="link"] {{ border: none; color: {accent_ink}; text-align: left; padding: 4px 0; }}
@@ -72,6 +75,8 @@ class Theme(QObject):
 
     def choose(self, choice: str) -> None:
         self.choice = choice if choice in THEMES else "System"
+        # Qt's own icons, and the title bar, go by this.
+        QApplication.styleHints().setColorScheme(getattr(Qt.ColorScheme, self.choice, Qt.ColorScheme.Unknown))
         self.follow_system(QApplication.styleHints().colorScheme())
 
     def follow_system(self, scheme: Qt.ColorScheme) -> None:

@@ -22,6 +22,7 @@ from ._view.view_bar import ViewBar
 from ._view.viewport import Viewport
 
 CHART_HEIGHT = 200
+FRAME = QSize(8, 40)  # what a title bar and borders may add
 
 
 class MainWindow(QMainWindow):
@@ -122,7 +123,7 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         self._down = QSplitter(Qt.Orientation.Vertical, handleWidth=1)
-        self._down.addWidget(_stacked(self.view_bar, self.viewport, self.timeline))
+        self._down.addWidget(_stacked(self.view_bar, self.viewport, self.timeline, grows=1))
         self._down.addWidget(self.drawer)
         self._down.setStretchFactor(0, 1)
         self._down.setCollapsible(0, False)
@@ -135,9 +136,10 @@ class MainWindow(QMainWindow):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start_page)
         self._pages.addWidget(self._across)
-        self.setCentralWidget(_stacked(self.banner, self._pages))
+        # The banner is at the foot, where its coming does not move a field from under the pointer.
+        self.setCentralWidget(_stacked(self._pages, self.banner, grows=0))
         self.setStatusBar(self.status)
-        self.resize(QSize(1366, 860).boundedTo(QApplication.primaryScreen().availableSize()))
+        self.resize(QSize(1366, 860).boundedTo(QApplication.primaryScreen().availableSize() - FRAME))
         self._splitters = {"across": self._across, "down": self._down}
         self.restoreGeometry(self.workbench.preferences.get("window", QByteArray()))
         for name, splitter in self._splitters.items():
@@ -164,12 +166,11 @@ class MainWindow(QMainWindow):
         self.setWindowModified(document.modified)
 
 
-def _stacked(*widgets: QWidget) -> QWidget:
-    """The second one takes the room that is left."""
+def _stacked(*widgets: QWidget, grows: int) -> QWidget:
     holder = QWidget()
     column = QVBoxLayout(holder)
     column.setContentsMargins(0, 0, 0, 0)
     column.setSpacing(0)
     for place, widget in enumerate(widgets):
-        column.addWidget(widget, int(place == 1))
+        column.addWidget(widget, int(place == grows))
     return holder

@@ -25,7 +25,7 @@ def problem(dimension, edge, copies=1):
     made.solid.begin(Interval.standstill(0.01), 0 * points, None)
     made.solid.deform(0 * points)
     coupling = made.elements.coupling(np.eye(dimension)[None])
-    matrices = {"motion": made.solid.matrix()[0], "conduction": made.conduction(0.01).matrix(None, 0)}
+    matrices = {"motion": made.solid.matrix(), "conduction": made.conduction(0.01).matrix(None, 0)}
     return SimpleNamespace(**matrices, graph=made.graph, coupling=coupling, compression=coupling.transposed())
 
 

@@ -121,7 +121,7 @@ def test_an_engineer_places_holds_and_heats_a_part(newcomer, tmp_path):
     assert not user.result[-1].displacement[fine.points[:, 2] > 0.0799].any()
     user.press("Ctrl+1")
     outside = body_pixels(user.sees())[0]
-    user.choose(user.window.view_bar.cut, "Cut −y")
+    user.choose(user.window.view_bar.cut, "Cut front")
     assert body_pixels(user.sees())[0] > outside + 2000  # the warm face is gone, and the cold inside shows
     user.choose(user.window.view_bar.cut, "No cut")
     user.click_view(user.pixel_of(0, -0.02, 0.04))

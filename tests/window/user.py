@@ -232,7 +232,7 @@ class User:
             else:
                 self.type(editor, text, confirm=False)
                 self.bot.keyClick(editor, Qt.Key.Key_Tab)
-        self.click("Export", dialog)
+        self.click("Render" if kind.startswith(("Blender film", "Blender picture")) else "Export", dialog)
         if wait:
             self.wait_for_rest()
             self.click("Close", dialog)

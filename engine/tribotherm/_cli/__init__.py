@@ -65,7 +65,10 @@ def _parser() -> argparse.ArgumentParser:
 
     run = add(commands.run, "scene", json=False)
     run.add_argument("-o", "--output", type=Path, required=True, metavar="RESULT.h5")
-    run.add_argument("--overwrite", action="store_true", help="replace an existing result")
+    existing = run.add_mutually_exclusive_group()
+    existing.add_argument("--overwrite", action="store_true", help="replace an existing result")
+    existing.add_argument("--resume", action="store_true", help="carry an existing result on to the end time")
+    run.add_argument("--end", type=float, metavar="TIME", help="in place of the scene's end time")
 
     add(commands.summary, "result", json=True)
 

@@ -13,6 +13,7 @@ from .._mesh.reading import inspect_mesh
 from .._mesh.tetwild import tetrahedralize
 from .._result import Result
 from .._scene.text import load_scene
+from .._sizing import estimate
 from .._studies.bunny import download_bunny
 from .._studies.convergence import convergence_study, make_folder
 from .._studies.paper import reproduce_paper
@@ -38,14 +39,21 @@ def mesh(options: Namespace) -> None:
 def run(options: Namespace) -> None:
     """Simulate a scene."""
     scene = load_scene(options.scene)
-    _run.check_destination(options.output, options.overwrite)
-    with stages() as progress:
-        body = build_mesh(scene, progress=progress)
-    for note in body.notes:
-        say(f"Mesh: {note}")
+    scene = scene if options.end is None else scene.changed({"time.end": options.end})
+    _run.check_destination(options.output, options.overwrite or options.resume)
+    body = None  # a result that is resumed has its own
+    if not (options.resume and options.output.exists()):
+        with stages() as progress:
+            body = build_mesh(scene, progress=progress)
+        for note in body.notes:
+            say(f"Mesh: {note}")
+        if (expected := estimate(scene, body)).fits:
+            say(f"{counted(scene.time.steps, 'step')} on {len(body.points):,} nodes: {expected}.")
     try:
         with bar("step") as progress:
-            _run.run(scene, options.output, mesh=body, overwrite=options.overwrite, progress=progress).close()
+            _run.run(
+                scene, options.output, mesh=body, overwrite=options.overwrite, resume=options.resume, progress=progress
+            ).close()
     except ConvergenceError as error:
         raise TribothermError(f"{error} The frames before it are in {options.output}.") from None
     except SceneError as error:

@@ -20,11 +20,11 @@ from PIL import Image
 
 from tribotherm_resources import BLENDER_SCRIPT
 
-from .._arrays import Floats, Ints, bounds_of
+from .._arrays import Floats, Ints, bounds_of, magnitude
 from .._child import NO_CONSOLE, system_environment
 from .._errors import CancelledError, TribothermError
 from .._files import PathLike
-from .._result import magnitude, nodal_values
+from .._result import nodal_values
 from .._view.camera import VIEW_DEGREES, Camera, diagonal
 from .._view.colouring import linear
 from .._view.lettering import legend, letter_size

@@ -1,14 +1,16 @@
 """Sparse matrices with one dense block for each pair of neighbouring nodes."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import pymetis
-import scipy.sparse
 
 from .._arrays import Floats, Ints, Mask
-from .threads import COUNT, WORTH_SHARING, in_parallel, kernel, vector_kernel
+from .threads import in_ranges, kernel, lean_kernel, shares_for
+
+Relaxation = tuple[Floats, float, Floats] | None
 
 
 @dataclass(frozen=True)
@@ -20,11 +22,7 @@ class Graph:
 
     @classmethod
     def of_cells(cls, cells: Ints, node_count: int) -> Self:
-        rows = np.arange(0, cells.size + 1, cells.shape[1])
-        incidence = scipy.sparse.csr_array((np.ones(cells.size, bool), cells.ravel(), rows), (len(cells), node_count))
-        links = (incidence.T @ incidence).tocsr()
-        links.sort_indices()
-        return cls(links.indptr.astype(np.int64), links.indices.astype(np.int32))
+        return cls(*_links(cells, node_count))
 
     @property
     def node_count(self) -> int:
@@ -34,6 +32,7 @@ class Graph:
         """The node whose row holds each link."""
         return np.repeat(np.arange(self.node_count, dtype=np.int32), np.diff(self.starts))
 
+    @cached_property
     def self_links(self) -> Ints:
         return np.flatnonzero(self.owners() == self.neighbours)
 
@@ -54,30 +53,39 @@ class BlockMatrix:
     blocks: Floats
 
     def __matmul__(self, values: Floats) -> Floats:
+        return self._applied(values, None)
+
+    def relaxed(self, values: Floats, loads: Floats, step: float, weights: Floats) -> Floats:
+        """values + step × weights × (loads − matrix @ values), in one pass."""
+        return self._applied(values, (loads.reshape(-1), step, weights.reshape(-1)))
+
+    def _applied(self, values: Floats, relaxation: Relaxation) -> Floats:
         graph, (_, height, width) = self.graph, self.blocks.shape
-        result = np.empty((graph.node_count, height))
-        flat = np.ascontiguousarray(values, dtype=float).reshape(-1)
-        shares = COUNT if self.blocks.size > WORTH_SHARING else 1
+        result, flat = np.empty((graph.node_count, height)), np.ascontiguousarray(values, dtype=float).reshape(-1)
         # The length of a tuple is part of its type, so each block shape gets its own unrolled loop.
-        shape = (0,) * height, (0,) * width
-
-        def multiply(share: int) -> None:
-            rows = graph.node_count * share // shares, graph.node_count * (share + 1) // shares
-            _multiply(graph.starts, graph.neighbours, self.blocks.reshape(-1), flat, result, *rows, *shape)
-
-        in_parallel(multiply, shares)
+        shape, arrays = ((0,) * height, (0,) * width), (graph.starts, graph.neighbours, self.blocks.reshape(-1))
+        in_ranges(
+            lambda _, *rows: _multiply(*arrays, flat, relaxation, result, *rows, *shape), len(result), self._shares
+        )
         return result
 
     def on_each_column(self, values: Floats) -> Floats:
         """For a matrix of single numbers."""
-        result = np.zeros_like(values, order="C")
-        _multiply_columns(
-            self.graph.starts, self.graph.neighbours, self.blocks.reshape(-1), values, result, (0,) * values.shape[1]
-        )
+        result, values = np.empty(values.shape), np.ascontiguousarray(values)
+        arrays = self.graph.starts, self.graph.neighbours, self.blocks.reshape(-1), values.reshape(-1), result
+        in_ranges(lambda _, *rows: _multiply_columns(*arrays, *rows, (0,) * values.shape[1]), len(result), self._shares)
         return result
 
+    def add_few(self, values: Floats, result: Floats) -> None:
+        """Add the product with values that are mostly zero. The matrix must be symmetric."""
+        _add_few(self.graph.starts, self.graph.neighbours, self.blocks, values, result)
+
+    @property
+    def _shares(self) -> int:
+        return shares_for(self.blocks.size + 3 * len(self.blocks))
+
     def diagonal(self) -> Floats:
-        return np.einsum("nii->ni", self.blocks[self.graph.self_links()]).copy()
+        return np.einsum("nii->ni", self.blocks[self.graph.self_links]).copy()
 
     def transposed(self) -> "BlockMatrix":
         mirror = np.argsort(self.graph.neighbours, kind="stable")
@@ -85,7 +93,7 @@ class BlockMatrix:
 
     def plus_diagonal(self, diagonal: Floats) -> "BlockMatrix":
         blocks = self.blocks.copy()
-        blocks[self.graph.self_links()] += diagonal[:, :, None] * np.eye(blocks.shape[1])
+        blocks[self.graph.self_links] += diagonal[:, :, None] * np.eye(blocks.shape[1])
         return BlockMatrix(self.graph, blocks)
 
     def decoupled(self, fixed: Mask) -> "BlockMatrix":
@@ -95,8 +103,37 @@ class BlockMatrix:
         kept = ~fixed[self.graph.owners()][:, :, None] & ~fixed[self.graph.neighbours][:, None, :]
         return BlockMatrix(self.graph, self.blocks * kept).plus_diagonal(self.diagonal() * fixed)
 
-    def to_scipy(self) -> scipy.sparse.csr_array:
-        return scipy.sparse.bsr_array((self.blocks, self.graph.neighbours, self.graph.starts)).tocsr()
+    def to_scipy(self) -> Any:
+        from scipy.sparse import bsr_array
+
+        return bsr_array((self.blocks, self.graph.neighbours, self.graph.starts)).tocsr()
+
+
+@kernel
+def _links(cells: Ints, node_count: int) -> tuple[Ints, Ints]:
+    first = np.zeros(node_count + 2, np.int64)
+    for corner in cells.ravel():
+        first[corner + 2] += 1
+    first, holders = np.cumsum(first), np.empty(cells.size, np.int32)
+    for cell in range(len(cells)):
+        for corner in cells[cell]:
+            holders[first[corner + 1]] = cell
+            first[corner + 1] += 1
+    starts, seen = np.zeros(node_count + 1, np.int64), np.full(node_count, -1)
+    neighbours = np.empty(node_count + cells.size * (cells.shape[1] - 1), np.int32)
+    for node in range(node_count):
+        free = starts[node]
+        for cell in holders[first[node] : first[node + 1]]:
+            for other in cells[cell]:
+                if seen[other] != node:
+                    seen[other], place = node, free
+                    while place > starts[node] and neighbours[place - 1] > other:
+                        neighbours[place] = neighbours[place - 1]
+                        place -= 1
+                    neighbours[place] = other
+                    free += 1
+        starts[node + 1] = free
+    return starts, neighbours[: starts[-1]].copy()
 
 
 @kernel
@@ -113,12 +150,13 @@ def _slots(starts: Ints, neighbours: Ints, cells: Ints) -> Ints:
     return slots
 
 
-@vector_kernel
+@lean_kernel
 def _multiply(
     starts: Ints,
     neighbours: Ints,
     blocks: Floats,
     values: Floats,
+    relaxation: Relaxation,
     result: Floats,
     first: int,
     last: int,
@@ -143,20 +181,42 @@ def _multiply(
             result[node, 1] = middle
         if height > 2:
             result[node, 2] = bottom
+        if relaxation is not None:
+            loads, step, weights = relaxation
+            for axis in range(height):
+                at = np.uint64(node * height + axis)
+                result[node, axis] = values[at] + step * weights[at] * (loads[at] - result[node, axis])
 
 
-@vector_kernel
+@lean_kernel
 def _multiply_columns(
-    starts: Ints, neighbours: Ints, entries: Floats, values: Floats, result: Floats, columns: tuple[int, ...]
+    starts: Ints,
+    neighbours: Ints,
+    entries: Floats,
+    values: Floats,
+    result: Floats,
+    first: int,
+    last: int,
+    columns: tuple[int, ...],
 ) -> None:
-    for node in range(len(result)):
-        first = second = third = 0.0
+    for node in range(first, last):
+        x = y = z = 0.0
         for link in range(np.uint64(starts[node]), np.uint64(starts[node + 1])):
-            other = np.uint64(neighbours[link])
-            first += entries[link] * values[other, 0]
-            second += entries[link] * values[other, 1]
+            other = neighbours[link] * len(columns)
+            x += entries[link] * values[np.uint64(other)]
+            y += entries[link] * values[np.uint64(other + 1)]
             if len(columns) > 2:
-                third += entries[link] * values[other, 2]
-        result[node, 0], result[node, 1] = first, second
+                z += entries[link] * values[np.uint64(other + 2)]
+        result[node, 0], result[node, 1] = x, y
         if len(columns) > 2:
-            result[node, 2] = third
+            result[node, 2] = z
+
+
+@kernel
+def _add_few(starts: Ints, neighbours: Ints, blocks: Floats, values: Floats, result: Floats) -> None:
+    for node in range(len(values)):
+        for i in range(values.shape[1]):
+            if values[node, i] != 0:
+                for link in range(starts[node], starts[node + 1]):
+                    for j in range(values.shape[1]):
+                        result[neighbours[link], j] += blocks[link, i, j] * values[node, i]

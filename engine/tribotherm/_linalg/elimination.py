@@ -4,7 +4,6 @@ Nodes are numbered by nested dissection, then grouped into supernodes: runs of c
 their rows and can be stored as one dense panel. Children always come before their parent.
 """
 
-import heapq
 from dataclasses import dataclass
 from typing import Self
 
@@ -61,25 +60,30 @@ class Elimination:
             return [], supernodes
         parent = np.where(self.parent[supernodes] < 0, -1, np.searchsorted(supernodes, self.parent[supernodes]))
         weight, begin = _subtrees(parent, cost[supernodes])
-        roots, trunk_cost = np.flatnonzero(parent < 0).tolist(), 0.0
-        trunk: list[int] = []
-        best: tuple[float, list[list[int]], list[int]] = (np.inf, [], [])
-        for _ in range(12 * threads):
-            roots.sort(key=lambda root: -weight[root])
-            loads: list[tuple[float, int, list[int]]] = [(0.0, thread, []) for thread in range(threads)]
-            for root in roots:
-                load, thread, share = loads[0]
-                heapq.heapreplace(loads, (load + weight[root], thread, [*share, root]))
-            if trunk_cost + max(loads)[0] < best[0]:
-                best = trunk_cost + max(loads)[0], [share for *_, share in loads if share], list(trunk)
-            if not roots:
-                break
-            heaviest = roots.pop(0)
-            trunk.append(heaviest)
-            trunk_cost += cost[supernodes[heaviest]]
-            roots.extend(np.flatnonzero(parent == heaviest).tolist())
-        shares = [np.concatenate([supernodes[begin[root] : root + 1] for root in share]) for share in best[1]]
-        return shares, supernodes[sorted(best[2])]
+        owner = _dealt(parent, cost[supernodes], weight, begin, threads)
+        return [share for at in range(threads) if len(share := supernodes[owner == at])], supernodes[owner < 0]
+
+
+@kernel
+def _dealt(parent: Ints, cost: Floats, weight: Floats, begin: Ints, threads: int) -> Ints:
+    """Each supernode's thread, or -1. The heaviest subtree is split until that no longer evens the loads."""
+    is_root, best, least, trunk_cost = parent < 0, np.full(len(parent), -1), np.inf, 0.0
+    for _ in range(12 * threads):
+        roots, loads, owner = np.flatnonzero(is_root), np.zeros(threads), np.full(len(parent), -1)
+        if not len(roots):
+            break
+        heaviest, left = roots[weight[roots].argmax()], weight[roots]
+        for _ in roots:
+            root, thread = roots[left.argmax()], loads.argmin()
+            left[left.argmax()] = -1
+            loads[thread] += weight[root]
+            owner[begin[root] : root + 1] = thread
+        if trunk_cost + loads.max() < least:
+            best, least = owner, trunk_cost + loads.max()
+        is_root[heaviest] = False
+        is_root |= parent == heaviest
+        trunk_cost += cost[heaviest]
+    return best
 
 
 @kernel

@@ -4,33 +4,58 @@ import numpy as np
 
 from .._arrays import Floats, Ints, Mask
 from .cholesky import Cholesky
+from .threads import kernel
 
-MOST_NODES = 700
+MOST_NODES = 2400
 
 
 class Flexibility:
     def __init__(self, factor: Cholesky, fixed: Mask) -> None:
         self._factor, self._free = factor, ~fixed
-        self._known: Ints = np.empty(0, np.int64)
+        self.known: Ints = np.empty(0, np.int64)
+        self.additions: list[Ints] = []  # making them again in the same groups gives the same rounding
         self._place = np.full(len(fixed), -1)
-        self._entries: Floats = np.zeros((MOST_NODES, fixed.shape[1], MOST_NODES, fixed.shape[1]))
+        self._entries: Floats = np.empty((0, 0))
+        self._last: tuple[Ints, Floats] | None = None
+
+    def missing(self, nodes: Ints) -> Ints:
+        return np.unique(nodes[self._place[nodes] < 0])
 
     def between(self, nodes: Ints) -> Floats:
-        """Of the shape (nodes, axes, nodes, axes)."""
-        new = np.unique(nodes[self._place[nodes] < 0])
-        if len(self._known) + len(new) > MOST_NODES:
-            self._place[:], self._known, new = -1, self._known[:0], np.unique(nodes)
-        if len(new):
-            self._add(new)
-        places = self._place[nodes]
-        return self._entries[places][:, :, places]
+        """With a row and a column for each axis of each node."""
+        if self._last is None or not np.array_equal(nodes, self._last[0]):
+            if len(self.known) + len(self.missing(nodes)) > MOST_NODES:
+                self._place[:], self.known, self.additions = -1, self.known[:0], []
+            self.add(self.missing(nodes))
+            self._last = nodes, _gathered(self._entries, self._place[nodes], (0,) * self._free.shape[1])
+        return self._last[1]
 
-    def _add(self, new: Ints) -> None:
-        first, self._known = len(self._known), np.append(self._known, new)
-        count, free, respond = len(self._known), self._free[self._known], self._factor.restricted(self._known)
-        self._place[new] = np.arange(first, count)
-        for place in range(first, count):
-            for axis in range(free.shape[1]):
-                load = np.zeros(free.shape)
-                load[place, axis] = free[place, axis]
-                self._entries[place, axis, :count] = self._entries[:count, :, place, axis] = respond(load)
+    def add(self, new: Ints) -> None:
+        if not len(new):
+            return
+        block, first, self.known = self._free.shape[1], len(self.known), np.append(self.known, new)
+        self._place[new] = np.arange(first, len(self.known))
+        self.additions.append(new)
+        old, size = first * block, len(self.known) * block
+        columns = self._factor.columns(new, self.known).reshape(size, -1)
+        columns *= self._free[self.known].reshape(-1, 1)
+        columns *= self._free[new].ravel()
+        if size > len(self._entries):
+            room = min(2 * size, MOST_NODES * block)
+            kept, self._entries = self._entries[:old, :old], np.empty((room, room), columns.dtype)
+            self._entries[:old, :old] = kept
+        self._entries[:size, old:size] = columns
+        self._entries[old:size, :old] = columns[:old].T
+        self._entries[old:size, old:size] = (columns[old:] + columns[old:].T) / 2
+
+
+@kernel
+def _gathered(entries: Floats, places: Ints, axes: tuple[int, ...]) -> Floats:
+    block = len(axes)
+    part = np.empty((len(places) * block, len(places) * block), entries.dtype)
+    for row in range(len(part)):
+        source, target = entries[places[row // block] * block + row % block], part[row]
+        for index in range(len(places)):
+            for axis in range(block):
+                target[np.uint64(index * block + axis)] = source[np.uint64(places[index] * block + axis)]
+    return part

@@ -6,40 +6,40 @@ Columns go six at a time, so that the dense work vector is touched once for six 
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .threads import vector_kernel
+from .threads import inlined, lean_kernel
 
 # The panels, where each starts, and the elimination's `first`, `row_starts` and `rows`.
 Storage = tuple[Floats, Ints, Ints, Ints, Ints]
+Axes = tuple[int, ...]  # its length tells the compiler the size of a block
 GROUP = 6
 
 
-@vector_kernel
-def _column(start: int, height: int, column: int) -> int:
+@inlined
+def column_start(start: int, height: int, column: int) -> int:
     """Where row 0 of a panel's column would be stored, were the column not cut off above the diagonal."""
     return start + column * height - column * (column + 1) // 2
 
 
-@vector_kernel
-def forward(storage: Storage, supernodes: Ints, loads: Floats, values: Floats, work: Floats) -> None:
+@lean_kernel
+def forward(storage: Storage, supernodes: Ints, loads: Floats, values: Floats, work: Floats, axes: Axes) -> None:
     """Solve L y = loads. `values` starts as the updates from below, and ends as y and the updates upwards."""
     panels, panel_starts, first, row_starts, rows = storage
-    block = values.shape[1]
+    block = len(axes)
     for supernode in supernodes:
         own, base = first[supernode + 1] - first[supernode], row_starts[supernode]
         count, start = row_starts[supernode + 1] - base, panel_starts[supernode]
         width, height = own * block, count * block
-        for index in range(count):
-            row = rows[base + index]
-            for axis in range(block):
-                work[index * block + axis] = values[row, axis] + (loads[row, axis] if index < own else 0.0)
+        _gather(values, rows, base, count, work, axes)
+        for index in range(np.uint64(width)):
+            work[index] += loads[np.uint64(first[supernode] * block) + index]
         j = 0
         while j < width:
             end = min(j + GROUP, width)
             for column in range(j, end):
-                at = _column(start, height, column)
-                work[column] *= panels[at + column]
+                at = column_start(start, height, column)
+                work[np.uint64(column)] *= panels[np.uint64(at + column)]
                 for below in range(column + 1, end):
-                    work[below] -= panels[at + below] * work[column]
+                    work[np.uint64(below)] -= panels[np.uint64(at + below)] * work[np.uint64(column)]
             done, x0 = j, work[j]
             if end - j >= 3:
                 a0, a1, a2 = _three_columns(start, height, j)
@@ -57,27 +57,25 @@ def forward(storage: Storage, supernodes: Ints, loads: Floats, values: Floats, w
                         work[i] -= panels[a0 + i] * x0 + panels[a1 + i] * x1 + panels[a2 + i] * x2
                     done += 3
             for column in range(done, end):
-                a0, x0 = np.uint64(_column(start, height, column)), work[column]
+                a0, x0 = np.uint64(column_start(start, height, column)), work[np.uint64(column)]
                 for i in range(np.uint64(end), np.uint64(height)):
                     work[i] -= panels[a0 + i] * x0
             j = end
         for index in range(count):
             for axis in range(block):
-                values[rows[base + index], axis] = work[index * block + axis]
+                values[np.uint64(rows[np.uint64(base + index)] * block + axis)] = work[np.uint64(index * block + axis)]
 
 
-@vector_kernel
-def backward(storage: Storage, supernodes: Ints, values: Floats, work: Floats) -> None:
+@lean_kernel
+def backward(storage: Storage, supernodes: Ints, values: Floats, work: Floats, axes: Axes) -> None:
     """Solve Lᵀ x = y in place."""
     panels, panel_starts, first, row_starts, rows = storage
-    block = values.shape[1]
+    block = len(axes)
     for supernode in supernodes[::-1]:
         own, base = first[supernode + 1] - first[supernode], row_starts[supernode]
         count, start = row_starts[supernode + 1] - base, panel_starts[supernode]
         width, height = own * block, count * block
-        for index in range(count):
-            for axis in range(block):
-                work[index * block + axis] = values[rows[base + index], axis]
+        _gather(values, rows, base, count, work, axes)
         end = width
         while end > 0:
             j = max(end - GROUP, 0)
@@ -109,26 +107,34 @@ def backward(storage: Storage, supernodes: Ints, values: Floats, work: Floats) -
                 work[j + 1] -= s1
                 work[j + 2] -= s2
             for column in range(done, end):
-                a0, s0 = np.uint64(_column(start, height, column)), 0.0
+                a0, s0 = np.uint64(column_start(start, height, column)), 0.0
                 for i in range(np.uint64(end), np.uint64(height)):
                     s0 += panels[a0 + i] * work[i]
-                work[column] -= s0
+                work[np.uint64(column)] -= s0
             for column in range(end - 1, j - 1, -1):
-                at = _column(start, height, column)
+                at = column_start(start, height, column)
                 for below in range(column + 1, end):
-                    work[column] -= panels[at + below] * work[below]
-                work[column] *= panels[at + column]
+                    work[np.uint64(column)] -= panels[np.uint64(at + below)] * work[np.uint64(below)]
+                work[np.uint64(column)] *= panels[np.uint64(at + column)]
             end = j
-        for index in range(own):
-            for axis in range(block):
-                values[rows[base + index], axis] = work[index * block + axis]
+        for index in range(np.uint64(width)):
+            values[np.uint64(first[supernode] * block) + index] = work[index]
 
 
-@vector_kernel
+@inlined
+def _gather(values: Floats, rows: Ints, base: int, count: int, work: Floats, axes: Axes) -> None:
+    for index in range(count):
+        for axis in range(len(axes)):
+            work[np.uint64(index * len(axes) + axis)] = values[
+                np.uint64(rows[np.uint64(base + index)] * len(axes) + axis)
+            ]
+
+
+@inlined
 def _three_columns(start: int, height: int, column: int) -> tuple[np.uint64, np.uint64, np.uint64]:
     # Unsigned indices spare the test for negative ones, which would stop vectorisation.
     return (
-        np.uint64(_column(start, height, column)),
-        np.uint64(_column(start, height, column + 1)),
-        np.uint64(_column(start, height, column + 2)),
+        np.uint64(column_start(start, height, column)),
+        np.uint64(column_start(start, height, column + 1)),
+        np.uint64(column_start(start, height, column + 2)),
     )

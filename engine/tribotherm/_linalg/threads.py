@@ -1,48 +1,108 @@
 """A few threads for compiled kernels, which release the GIL."""
 
 import os
+import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numba
 from threadpoolctl import ThreadpoolController
 
 # The kernels are bound by memory traffic, which more threads than this do not speed up.
-COUNT = min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+COUNT = max(1, int(os.environ.get("TRIBOTHERM_THREADS") or min(8, CORES)))
 # Below this many matrix entries, waking a thread costs more than it saves.
 WORTH_SHARING = 400_000
 
 kernel = numba.njit(cache=True, nogil=True, error_model="numpy")
-inlined = numba.njit(inline="always", error_model="numpy")
 # Reordering sums lets the compiler use vector units. NaN and infinity keep their meaning.
 vector_kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})
+# These allocate nothing. Counting references to their arrays would have the threads fight over the counters.
+lean_kernel = numba.njit(
+    cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"}, _nrt=False
+)
+cell_kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"}, _nrt=False)
+inlined = numba.njit(forceinline=True, error_model="numpy", fastmath={"contract"}, _nrt=False)
 
 
-@cache
-def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(max(1, COUNT - 1), "tribotherm-kernel")
+class _Helper:
+    """Two bare locks hand work over in a third of the time that a pool's futures take."""
+
+    def __init__(self) -> None:
+        self._wanted, self._done = threading.Lock(), threading.Lock()
+        self._wanted.acquire()
+        self._done.acquire()
+        self._work: Callable[[], object] | None = None
+        self._error: BaseException | None = None
+        threading.Thread(target=self._serve, name="tribotherm-kernel", daemon=True).start()
+
+    def begin(self, work: Callable[[], object]) -> None:
+        self._work, self._error = work, None
+        self._wanted.release()
+
+    def finish(self) -> None:
+        self._done.acquire()
+        _idle.append(self)
+        if self._error:
+            raise self._error
+
+    def _serve(self) -> None:
+        while self._wanted.acquire():
+            try:
+                assert self._work
+                self._work()
+            except BaseException as error:
+                self._error = error
+            self._work = None
+            self._done.release()
 
 
+_idle: list[_Helper] = []
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_pool.cache_clear)  # a forked child has none of the threads
+    os.register_at_fork(after_in_child=_idle.clear)  # a forked child has none of the threads
+
+
+def _helper() -> _Helper:
+    try:
+        return _idle.pop()
+    except IndexError:
+        return _Helper()
 
 
 def in_parallel(work: Callable[[int], object], shares: int) -> None:
     """Run `work(0)` to `work(shares - 1)` side by side."""
-    others = [_pool().submit(work, share) for share in range(1, shares)]
-    work(0)
-    for other in others:
-        other.result()
+    helpers = [_helper() for _ in range(1, shares)]
+    for share, helper in enumerate(helpers, start=1):
+        helper.begin(partial(work, share))
+    try:
+        work(0)
+    finally:
+        for helper in helpers:
+            helper.finish()
+
+
+def in_ranges(work: Callable[[int, int, int], object], count: int, shares: int) -> None:
+    """Run `work(share, first, last)` side by side, for ranges that together are `range(count)`."""
+    in_parallel(lambda share: work(share, count * share // shares, count * (share + 1) // shares), shares)
+
+
+def shares_for(entries: float) -> int:
+    return COUNT if entries > WORTH_SHARING else 1
 
 
 @cache
 def _libraries() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  (it brings a BLAS of its own, which must be loaded to be found)
+
     return ThreadpoolController()
 
 
 def single_threaded_blas() -> AbstractContextManager[Any]:
     """Idle BLAS threads spin, and would take the cores from the kernels' own threads."""
     return _libraries().limit(limits=1, user_api="blas")
+
+
+def all_blas_threads() -> AbstractContextManager[Any]:
+    return _libraries().limit(limits=COUNT, user_api="blas")

@@ -13,16 +13,13 @@ class Elements:
         self.mesh = mesh
         self.graph = Graph.of_cells(mesh.cells, len(mesh.points))
         self._slots = self.graph.slots(mesh.cells)
-        spans = mesh.points[mesh.cells[:, 1:]] - mesh.points[mesh.cells[:, :1]]
-        others = np.linalg.inv(spans).transpose(0, 2, 1)
-        # Of the basis functions: (cells, corners, axes).
-        self.gradients = np.ascontiguousarray(np.concatenate([-others.sum(axis=1, keepdims=True), others], axis=1))
+        self.gradients = _gradients(mesh.points, mesh.cells)  # of the basis functions: (cells, corners, axes)
 
     def mass(self, density: Floats) -> BlockMatrix:
         """∫ density · φa · φb"""
-        corners = self.mesh.dimension + 1
-        pattern = (1 + np.eye(corners)) / (corners * (corners + 1))
-        return self._summed((density * self.mesh.volumes)[:, None, None] * pattern, 1)
+        blocks = np.zeros((len(self.graph.neighbours), 1, 1))
+        _add_mass(self._slots, density * self.mesh.volumes, blocks.reshape(-1))
+        return BlockMatrix(self.graph, blocks)
 
     def stiffness(self, tensor: Floats, weights: Floats | float = 1.0) -> BlockMatrix:
         """∫ weights ∇φa · tensor · ∇φb, for a tensor of the shape (cells, components, axes, components, axes)."""
@@ -35,14 +32,52 @@ class Elements:
 
     def coupling(self, tensor: Floats) -> BlockMatrix:
         """∫ (tensor · ∇φa) φb, which turns nodal temperatures into nodal forces."""
-        corners = self.mesh.dimension + 1
-        forces = self.gradients @ tensor * (self.mesh.volumes / corners)[:, None, None]
-        return self._summed(np.repeat(forces[:, :, None, :], corners, axis=2), self.mesh.dimension)
+        blocks = np.zeros((len(self.graph.neighbours), self.mesh.dimension, 1))
+        _add_coupling(self._slots, self.gradients, self.mesh.volumes, np.ascontiguousarray(tensor), blocks)
+        return BlockMatrix(self.graph, blocks)
 
-    def _summed(self, local: Floats, height: int) -> BlockMatrix:
-        slots, links = self._slots.ravel(), len(self.graph.neighbours)
-        rows = [np.bincount(slots, row, links) for row in local.reshape(-1, height).T]
-        return BlockMatrix(self.graph, np.column_stack(rows)[:, :, None].copy())
+
+@kernel
+def _gradients(points: Floats, cells: Ints) -> Floats:
+    dimension = points.shape[1]
+    gradients, spans = np.zeros((len(cells), dimension + 1, dimension)), np.eye(3)
+    for cell in range(len(cells)):
+        for i in range(dimension):
+            for j in range(dimension):
+                spans[i, j] = points[cells[cell, i + 1], j] - points[cells[cell, 0], j]
+        determinant = 0.0
+        for i in range(dimension):
+            for j in range(dimension):
+                a, b, c, d = (i + 1) % 3, (i + 2) % 3, (j + 1) % 3, (j + 2) % 3
+                gradients[cell, i + 1, j] = spans[a, c] * spans[b, d] - spans[a, d] * spans[b, c]
+            determinant += spans[0, i] * gradients[cell, 1, i]
+        for i in range(dimension):
+            for j in range(dimension):
+                gradients[cell, i + 1, j] /= determinant
+                gradients[cell, 0, j] -= gradients[cell, i + 1, j]
+    return gradients
+
+
+@kernel
+def _add_mass(slots: Ints, masses: Floats, entries: Floats) -> None:
+    corners = slots.shape[1]
+    for cell in range(len(slots)):
+        for a in range(corners):
+            for b in range(corners):
+                entries[slots[cell, a, b]] += masses[cell] * (1 + (a == b)) / (corners * (corners + 1))
+
+
+@kernel
+def _add_coupling(slots: Ints, gradients: Floats, volumes: Floats, tensors: Floats, blocks: Floats) -> None:
+    corners = slots.shape[1]
+    for cell in range(len(slots)):
+        for a in range(corners):
+            for i in range(corners - 1):
+                force = 0.0
+                for j in range(corners - 1):
+                    force += gradients[cell, a, j] * tensors[cell % len(tensors), j, i]
+                for b in range(corners):
+                    blocks[slots[cell, a, b], i, 0] += force * volumes[cell] / corners
 
 
 @kernel
@@ -58,13 +93,18 @@ def _add_stiffness(
     # The tuples only carry sizes: their lengths are known to the compiler, which unrolls the loops.
     size, dimension = len(components), len(axes)
     for cell in range(len(slots)):
-        tensor = tensors[cell % len(tensors)]
+        own = cell % len(tensors)
         for a in range(dimension + 1):
-            for b in range(dimension + 1):
-                for i in range(size):
-                    for k in range(size):
-                        entry = 0.0
-                        for j in range(dimension):
-                            for m in range(dimension):
-                                entry += gradients[cell, a, j] * tensor[i, j, k, m] * gradients[cell, b, m]
-                        blocks[slots[cell, a, b], i, k] += volumes[cell] * entry
+            for i in range(size):
+                for k in range(size):
+                    x = y = z = 0.0
+                    for j in range(dimension):
+                        slope = volumes[cell] * gradients[cell, a, j]
+                        x, y = x + slope * tensors[own, i, j, k, 0], y + slope * tensors[own, i, j, k, 1]
+                        if dimension == 3:
+                            z += slope * tensors[own, i, j, k, 2]
+                    for b in range(dimension + 1):
+                        entry = x * gradients[cell, b, 0] + y * gradients[cell, b, 1]
+                        if dimension == 3:
+                            entry += z * gradients[cell, b, 2]
+                        blocks[np.uint64(slots[cell, a, b]), i, k] += entry

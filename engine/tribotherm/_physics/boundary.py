@@ -173,6 +173,7 @@ class ContactBoundary:
         def flags(values: list[bool]) -> Mask:
             return np.array(values, bool)[foundation]
 
+        self._resting: tuple[Pairs, _Planes] | None = None  # planes that do not move are found once
         self._coulomb = flags([bool(each.friction and each.friction.by_pressure) for each in foundations])
         self._blank = Pairs(
             foundations=foundations,
@@ -205,6 +206,10 @@ class ContactBoundary:
         rubbing = blank.rubbing & (blank.always | memory.inside | self._coulomb)
         if not self._colliders:
             return replace(blank, step=step), []
+        if self._resting:
+            pairs, planes = self._resting
+            depth = along(planes.points - pairs.of(start), planes.normals)
+            return replace(pairs, step=step, rubbing=rubbing, resting_depth=depth), memory.tethers
         before, after = self._points + old, start + step * velocity
         found = [
             each.planes(tethers, before, after, interval, self._width)
@@ -228,6 +233,8 @@ class ContactBoundary:
                 for each, (_, part) in zip(self._colliders, pairs.groups(), strict=True)
             ]
         )
+        if self.is_flat and not any(each.motion for each in blank.foundations):
+            self._resting = pairs, planes
         depth = along(planes.points - pairs.of(start) - step * carried, planes.normals)
         return replace(pairs, carried=carried, resting_depth=np.where(planes.found, depth, -FAR)), [
             tethers for _, tethers in found

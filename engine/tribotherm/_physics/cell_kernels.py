@@ -6,24 +6,30 @@ The corotational strain is U − I, where F = R U splits the deformation into a 
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .._linalg.threads import inlined, kernel
+from .._linalg.threads import cell_kernel, inlined, kernel
+from .tensors import (
+    Axes,
+    Six,
+    Triple,
+    applied,
+    dot,
+    gradient_of,
+    mean_at,
+    mixed,
+    own,
+    product,
+    rotation,
+    rotation_of,
+    row,
+    slope,
+    slopes,
+    symmetric,
+    times,
+    transposed,
+)
 
-Triple = tuple[float, float, float]
-
-
-@inlined
-def _slope(cells: Ints, gradients: Floats, values: Floats, cell: int, out: Floats) -> None:
-    dimension = values.shape[1]
-    for i in range(3):
-        x = y = z = 0.0
-        if i < dimension:
-            first = values[np.uint64(cells[cell, 0]), i]
-            for corner in range(1, dimension + 1):
-                rise = values[np.uint64(cells[cell, corner]), i] - first  # a large common value cancels exactly
-                x, y = x + rise * gradients[cell, corner, 0], y + rise * gradients[cell, corner, 1]
-                if dimension == 3:
-                    z += rise * gradients[cell, corner, 2]
-        out[i, 0], out[i, 1], out[i, 2] = x, y, z
+Cells = tuple[Ints, Floats, Floats, Axes]  # their nodes, flattened gradients and volumes
+Material = tuple[Floats, Floats, Floats, Floats]  # elasticity, viscosity, what multiplies it, and thermal stress
 
 
 @inlined
@@ -42,65 +48,41 @@ def _solved(xx: float, yy: float, zz: float, yz: float, xz: float, xy: float, a:
     )
 
 
-@inlined
-def _matrix_of(w: float, x: float, y: float, z: float, out: Floats) -> None:
-    out[0, 0], out[0, 1], out[0, 2] = 1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)
-    out[1, 0], out[1, 1], out[1, 2] = 2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)
-    out[2, 0], out[2, 1], out[2, 2] = 2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)
-
-
-@kernel
-def linear_strains(cells: Ints, gradients: Floats, values: Floats, strains: Floats, first: int, last: int) -> None:
-    h = np.empty((3, 3))
+@cell_kernel
+def linear_strains(mesh: Cells, values: Floats, strains: Floats, first: int, last: int) -> None:
+    cells, gradients, _, axes = mesh
     for cell in range(np.uint64(first), np.uint64(last)):
-        _slope(cells, gradients, values, cell, h)
-        strains[cell, 0], strains[cell, 1], strains[cell, 2] = h[0, 0], h[1, 1], h[2, 2]
-        strains[cell, 3], strains[cell, 4], strains[cell, 5] = h[1, 2] + h[2, 1], h[0, 2] + h[2, 0], h[0, 1] + h[1, 0]
+        strain = symmetric(slopes(cells, gradients, values, cell, axes))
+        for index in range(6):
+            strains[cell, index] = strain[index]
 
 
-@kernel
+@cell_kernel
 def corotated_strains(
-    cells: Ints,
-    gradients: Floats,
-    displacement: Floats,
-    turns: Floats,
-    rotations: Floats,
-    strains: Floats,
-    first: int,
-    last: int,
+    mesh: Cells, displacement: Floats, guesses: Floats, turns: Floats, strains: Floats, first: int, last: int
 ) -> None:
-    """Finds R by Newton's method from the quaternions `turns`, which also works for a cell turned inside out."""
-    f, r, s = np.empty((3, 3)), np.empty((3, 3)), np.empty((3, 3))
+    """Finds R by Newton's method from the quaternions `guesses`, which also works for a cell turned inside out."""
+    cells, gradients, _, axes = mesh
     for cell in range(np.uint64(first), np.uint64(last)):
-        _slope(cells, gradients, displacement, cell, f)
-        for i in range(3):
-            f[i, i] += 1
-        w, x, y, z = turns[cell, 0], turns[cell, 1], turns[cell, 2], turns[cell, 3]
+        h = slopes(cells, gradients, displacement, cell, axes)
+        f = (1 + h[0][0], h[0][1], h[0][2]), (h[1][0], 1 + h[1][1], h[1][2]), (h[2][0], h[2][1], 1 + h[2][2])
+        w, x, y, z = guesses[cell, 0], guesses[cell, 1], guesses[cell, 2], guesses[cell, 3]
+        if not abs(w) <= 2:  # after a step that overflowed
+            w, x, y, z = 1.0, 0.0, 0.0, 0.0
         for _ in range(60):
-            _matrix_of(w, x, y, z, r)
-            for i in range(3):
-                for j in range(3):
-                    s[i, j] = r[0, i] * f[0, j] + r[1, i] * f[1, j] + r[2, i] * f[2, j]
-            a, b, c = s[2, 1] - s[1, 2], s[0, 2] - s[2, 0], s[1, 0] - s[0, 1]
+            s = product(transposed(rotation(w, x, y, z)), f)
+            xx, yy, zz, yz, xz, xy = symmetric(s)
+            a, b, c = s[2][1] - s[1][2], s[0][2] - s[2][0], s[1][0] - s[0][1]
             if a * a + b * b + c * c < 1e-24:
                 # Half a turn from the answer is a balance too, and needs a push.
-                p, q, t = s[1, 1] + s[2, 2], s[0, 0] + s[2, 2], s[0, 0] + s[1, 1]
-                least = min(p, q, t) if displacement.shape[1] == 3 else t
+                p, q, t = yy + zz, xx + zz, xx + yy
+                least = min(p, q, t) if len(axes) == 3 else t
                 if not least < 0:
                     break
                 a, b, c = (0.0, 0.0, 1.0) if least == t else (0.0, 1.0, 0.0) if least == q else (1.0, 0.0, 0.0)
-            a, b, c = _solved(
-                s[0, 0],
-                s[1, 1],
-                s[2, 2],
-                (s[1, 2] + s[2, 1]) / 2,
-                (s[0, 2] + s[2, 0]) / 2,
-                (s[0, 1] + s[1, 0]) / 2,
-                a,
-                b,
-                c,
-            )
-            half = 0.5 / max(1.0, np.sqrt(a * a + b * b + c * c))
+            a, b, c = _solved(xx, yy, zz, yz / 2, xz / 2, xy / 2, a, b, c)
+            square = a * a + b * b + c * c
+            half = 0.5 if square < 1 else 0.5 / np.sqrt(square)
             a, b, c = half * a, half * b, half * c
             w, x, y, z = (
                 w - x * a - y * b - z * c,
@@ -108,52 +90,170 @@ def corotated_strains(
                 y + w * b + z * a - x * c,
                 z + w * c + x * b - y * a,
             )
-            unit = 1 / np.sqrt(w * w + x * x + y * y + z * z)
+            square = w * w + x * x + y * y + z * z
+            unit = 1.5 - square / 2 if square < 1 + 1e-8 else 1 / np.sqrt(square)
             w, x, y, z = unit * w, unit * x, unit * y, unit * z
         turns[cell, 0], turns[cell, 1], turns[cell, 2], turns[cell, 3] = w, x, y, z
-        for i in range(3):
-            strains[cell, i] = s[i, i] - 1
-            for j in range(3):
-                rotations[cell, i, j] = r[i, j]
-        strains[cell, 3], strains[cell, 4], strains[cell, 5] = s[1, 2] + s[2, 1], s[0, 2] + s[2, 0], s[0, 1] + s[1, 0]
+        strains[cell, 0], strains[cell, 1], strains[cell, 2] = xx - 1, yy - 1, zz - 1
+        strains[cell, 3], strains[cell, 4], strains[cell, 5] = yz, xz, xy
 
 
-@kernel
-def add_corotated_forces(
-    cells: Ints,
-    gradients: Floats,
-    volumes: Floats,
-    rotations: Floats,
+@inlined
+def _rate(strains: Floats, bases: Floats, step: float, cell: int) -> Six:
+    change = mixed(1.0, row(strains, cell), -1.0, row(bases, cell))
+    return mixed(1 / step, change, 0.0, change)
+
+
+@cell_kernel
+def add_heat(
+    mesh: Cells,
+    material: Material,
     strains: Floats,
-    stresses: Floats,
-    forces: Floats,
+    bases: Floats,
+    step: float,
+    absolute: float,
+    share: float,
+    heat: Floats,
     first: int,
     last: int,
 ) -> None:
-    """The stress times the exact derivative of the strain. Its skew part leaves every cell free of a net moment."""
-    t, p = np.empty((3, 3)), np.empty((3, 3))
+    """That of compression, and a share of the viscous loss."""
+    (cells, _, volumes, axes), (_, viscosity, multiplier, thermal) = mesh, material
     for cell in range(np.uint64(first), np.uint64(last)):
-        xx, yy, zz = 1 + strains[cell, 0], 1 + strains[cell, 1], 1 + strains[cell, 2]
-        yz, xz, xy = strains[cell, 3] / 2, strains[cell, 4] / 2, strains[cell, 5] / 2
-        sxx, syy, szz = stresses[cell, 0], stresses[cell, 1], stresses[cell, 2]
-        syz, sxz, sxy = stresses[cell, 3], stresses[cell, 4], stresses[cell, 5]
+        rate = _rate(strains, bases, step, cell)
+        made = -absolute * dot(row(thermal, own(thermal, cell)), rate)
+        if share:
+            made += share * multiplier[own(multiplier, cell)] * dot(times(viscosity, cell, rate), rate)
+        for corner in range(len(axes) + 1):
+            heat[np.uint64(cells[cell, corner]), 0] += made * volumes[cell] / (len(axes) + 1)
+
+
+@cell_kernel
+def add_corotated_forces(
+    mesh: Cells,
+    material: Material,
+    turns: Floats,
+    strains: Floats,
+    bases: Floats,
+    step: float,
+    rise: Floats,
+    forces: Floats,
+    first: int,
+    last: int,
+) -> float:
+    """The stress times the exact derivative of the strain. Its skew part leaves every cell free of a net moment.
+
+    Returns the sum of the squares of the thermal stress along x.
+    """
+    (cells, gradients, volumes, axes), (elasticity, viscosity, multiplier, thermal), squares = mesh, material, 0.0
+    for cell in range(np.uint64(first), np.uint64(last)):
+        strain, per_degree, warmth = (
+            row(strains, cell),
+            row(thermal, own(thermal, cell)),
+            mean_at(cells, rise, cell, axes),
+        )
+        viscous = times(viscosity, cell, _rate(strains, bases, step, cell))
+        stress = mixed(1.0, times(elasticity, cell, strain), multiplier[own(multiplier, cell)], viscous)
+        sxx, syy, szz, syz, sxz, sxy = mixed(volumes[cell], stress, -volumes[cell] * warmth, per_degree)
+        squares += (warmth * per_degree[0]) ** 2
+        xx, yy, zz, yz, xz, xy = (
+            1 + strain[0],
+            1 + strain[1],
+            1 + strain[2],
+            strain[3] / 2,
+            strain[4] / 2,
+            strain[5] / 2,
+        )
         # The axial vector of U σ − σ U.
         a = (xz * sxy + yz * syy + zz * syz) - (sxz * xy + syz * yy + szz * yz)
         b = (xx * sxz + xy * syz + xz * szz) - (sxx * xz + sxy * yz + sxz * zz)
         c = (xy * sxx + yy * sxy + yz * sxz) - (sxy * xx + syy * xy + syz * xz)
         a, b, c = _solved(xx, yy, zz, yz, xz, xy, a, b, c)
-        t[0, 0], t[0, 1], t[0, 2] = sxx, sxy - c, sxz + b
-        t[1, 0], t[1, 1], t[1, 2] = sxy + c, syy, syz - a
-        t[2, 0], t[2, 1], t[2, 2] = sxz - b, syz + a, szz
+        nominal = product(
+            rotation_of(turns, cell), ((sxx, sxy - c, sxz + b), (sxy + c, syy, syz - a), (sxz - b, syz + a, szz))
+        )
+        for corner in range(len(axes) + 1):
+            node, force = np.uint64(cells[cell, corner]), applied(nominal, gradient_of(gradients, cell, corner, axes))
+            forces[node, 0] += force[0]
+            forces[node, 1] += force[1]
+            if len(axes) == 3:
+                forces[node, 2] += force[2]
+    return squares
+
+
+@kernel
+def rotations(turns: Floats) -> Floats:
+    matrices = np.empty((len(turns), 3, 3))
+    for cell in range(len(turns)):
+        matrix = rotation_of(turns, cell)
         for i in range(3):
             for j in range(3):
-                p[i, j] = volumes[cell] * (
-                    rotations[cell, i, 0] * t[0, j] + rotations[cell, i, 1] * t[1, j] + rotations[cell, i, 2] * t[2, j]
-                )
-        for corner in range(cells.shape[1]):
-            node, x, y = np.uint64(cells[cell, corner]), gradients[cell, corner, 0], gradients[cell, corner, 1]
-            z = gradients[cell, corner, 2] if forces.shape[1] == 3 else 0.0
-            forces[node, 0] += p[0, 0] * x + p[0, 1] * y + p[0, 2] * z
-            forces[node, 1] += p[1, 0] * x + p[1, 1] * y + p[1, 2] * z
-            if forces.shape[1] == 3:
-                forces[node, 2] += p[2, 0] * x + p[2, 1] * y + p[2, 2] * z
+                matrices[cell, i, j] = matrix[i][j]
+    return matrices
+
+
+@kernel
+def mean_turn(now: Floats, then: Floats, volumes: Floats, stride: int) -> Floats:
+    """The sum of R_now R_thenᵀ, weighted by volume, over one cell in `stride`."""
+    total = np.zeros((3, 3))
+    for cell in range(0, len(now), stride):
+        turn = product(rotation_of(now, cell), transposed(rotation_of(then, cell)))
+        for i in range(3):
+            for j in range(3):
+                total[i, j] += volumes[cell] * turn[i][j]
+    return total
+
+
+@cell_kernel
+def survey(
+    mesh: Cells,
+    material: Material,
+    state: tuple[Floats, Floats, Floats, Floats],
+    corotated: tuple[Floats, Floats, Floats, float] | None,
+    conduction: tuple[Floats, Floats],
+    strain_limit: float,
+    nodal: Floats,
+    first: int,
+    last: int,
+) -> tuple[float, float, float, float]:
+    """Returns the elastic energy, the thermal and viscous power, and the volume that is strained past the limit.
+
+    Adds von Mises stress and heat flux, times volume, to `nodal` unless that is empty. `state` is the displacement,
+    velocity, temperature and its rise; `corotated` is the turns, strains, base strains and step.
+    """
+    (cells, gradients, volumes, axes), (elasticity, viscosity, multiplier, thermal) = mesh, material
+    (displacement, velocity, temperature, rise), (conductivity, conduction_multiplier) = state, conduction
+    energy = thermal_power = viscous_power = strained = 0.0
+    for cell in range(np.uint64(first), np.uint64(last)):
+        if corotated is None:
+            strain = symmetric(slopes(cells, gradients, displacement, cell, axes))
+            rate = symmetric(slopes(cells, gradients, velocity, cell, axes))
+        else:
+            strain, rate = row(corotated[1], cell), _rate(corotated[1], corotated[2], corotated[3], cell)
+        volume, factor, warmth = volumes[cell], multiplier[own(multiplier, cell)], mean_at(cells, rise, cell, axes)
+        elastic, viscous, per_degree = (
+            times(elasticity, cell, strain),
+            times(viscosity, cell, rate),
+            row(thermal, own(thermal, cell)),
+        )
+        energy += volume * dot(elastic, strain) / 2
+        thermal_power += volume * warmth * dot(per_degree, rate)
+        viscous_power += volume * factor * dot(viscous, rate)
+        strained += volume * (dot(strain, strain) > strain_limit**2)
+        if len(nodal):
+            xx, yy, zz, yz, xz, xy = mixed(1.0, mixed(1.0, elastic, factor, viscous), -warmth, per_degree)
+            mises = np.sqrt(((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 2 + 3 * (yz * yz + xz * xz + xy * xy))
+            kxx, kyy, kzz, kyz, kxz, kxy = row(conductivity, own(conductivity, cell))
+            flux = applied(
+                ((kxx, kxy, kxz), (kxy, kyy, kyz), (kxz, kyz, kzz)), slope(cells, gradients, temperature, cell, 0, axes)
+            )
+            if corotated is not None:
+                flux = applied(rotation_of(corotated[0], cell), flux)
+            weight = -volume * conduction_multiplier[own(conduction_multiplier, cell)]
+            for corner in range(len(axes) + 1):
+                node = np.uint64(cells[cell, corner])
+                nodal[node, 0] += volume * mises
+                nodal[node, 1] += weight * flux[0]
+                nodal[node, 2] += weight * flux[1]
+                nodal[node, 3] += weight * flux[2]
+    return energy, thermal_power, viscous_power, strained

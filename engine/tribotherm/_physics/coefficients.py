@@ -24,7 +24,7 @@ class Coefficients:
 
     def __init__(self, material: Material, mesh: Mesh) -> None:
         self._material, self._dimension = material, mesh.dimension
-        self.centres = mesh.points[mesh.cells].mean(axis=1)
+        self.centres: Floats = sum(mesh.points.take(corner, axis=0) for corner in mesh.cells.T) / mesh.cells.shape[1]
         self.elasticity = self._elasticity()
         if material.retardation_time is None:
             self.viscosity = self._isotropic("viscous_mu", "viscous_lambda")
@@ -36,6 +36,7 @@ class Coefficients:
         self.thermal_stress = given[:, FIRST_AXIS, SECOND_AXIS]
         if material.expansion is not None:
             self.thermal_stress = (self.elasticity @ (self.thermal_stress * [1, 1, 1, 2, 2, 2])[:, :, None])[:, :, 0]
+        self.thermal_stress = np.ascontiguousarray(self.thermal_stress)
 
     def positive(self, name: str) -> Floats:
         field, values = self._read(name)
@@ -45,12 +46,15 @@ class Coefficients:
     def conductivity(self) -> Floats:
         return self._matrix("conductivity", definite=True)[:, None, : self._dimension, None, : self._dimension]
 
+    def voigt_conductivity(self) -> Floats:
+        return np.ascontiguousarray(self._matrix("conductivity", definite=True)[:, FIRST_AXIS, SECOND_AXIS])
+
     def _elasticity(self) -> Floats:
         if self._material.young is not None:
             young, (field, poisson) = self.positive("young"), self._read("poisson")
             nu = poisson[:, 0]
             field.require((nu > -1) & (nu < 0.5), "is not between -1 and 0.5", self.centres)
-            return _of_lame(young / (2 + 2 * nu), young * nu / ((1 + nu) * (1 - 2 * nu)))
+            return of_lame(young / (2 + 2 * nu), young * nu / ((1 + nu) * (1 - 2 * nu)))
         if self._material.elasticity is None:
             return self._isotropic("lame_mu", "lame_lambda")
         given = self._square("elasticity", definite=True)
@@ -86,10 +90,10 @@ class Coefficients:
         stable = (other + 2 * shear / self._dimension)[:, 0] >= 0
         blamed = other_field if other_field.varies_in_space else shear_field
         blamed.require(stable, f"makes the body collapse ({second} < -2/{self._dimension} of {first})", self.centres)
-        return _of_lame(shear[:, 0], other[:, 0])
+        return of_lame(shear[:, 0], other[:, 0])
 
 
-def _of_lame(mu: Floats, lame_lambda: Floats) -> Floats:
+def of_lame(mu: Floats, lame_lambda: Floats) -> Floats:
     """The matrix of 2 μ ε + λ tr ε I."""
     normal = np.array([1.0, 1, 1, 0, 0, 0])
     return np.multiply.outer(mu, np.diag(1 + normal)) + np.multiply.outer(lame_lambda, np.outer(normal, normal))

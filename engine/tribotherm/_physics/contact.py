@@ -1,18 +1,31 @@
 """The contact laws at work. A pair is one place of the body, usually a node, and one plane of a foundation."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from .._arrays import Floats, Ints, Mask
 from .._errors import SceneError
+from .._linalg.threads import kernel
 from .._scene.curves import TINY, Curve, damped, resolve
 from .._scene.foundation import Foundation
 from .._scene.hypotheses import steepest
 from .._scene.laws import Law, WorkHeating
 
+ARRAYS = (
+    "foundation",
+    "nodes",
+    "shares",
+    "weights",
+    "normals",
+    "carried",
+    "resting_depth",
+    "always",
+    "rubbing",
+    "fade",
+)
 JUST_ABOVE_ZERO = np.array([TINY])
 
 
@@ -59,15 +72,19 @@ class Pairs:
     fade: Floats  # of friction, by temperature
 
     def only(self, chosen: Ints) -> "Pairs":
-        arrays: dict[str, Any] = {
-            name: value[chosen] for name, value in vars(self).items() if isinstance(value, np.ndarray)
-        }
-        return replace(self, **arrays)
+        return self._with({name: getattr(self, name).take(chosen, axis=0) for name in ARRAYS})
 
-    def groups(self) -> Iterator[tuple[Foundation, slice]]:
+    def _with(self, arrays: dict[str, Any]) -> "Pairs":
+        """As `dataclasses.replace`, which is slow enough to be felt on a small mesh."""
+        pairs = object.__new__(Pairs)
+        vars(pairs).update(vars(self), **arrays)
+        return pairs
+
+    def groups(self) -> list[tuple[Foundation, slice]]:
+        if len(self.foundations) == 1:
+            return [(self.foundations[0], slice(0, len(self.weights)))]
         ends = np.searchsorted(self.foundation, np.arange(len(self.foundations) + 1))
-        for foundation, first, last in zip(self.foundations, ends, ends[1:], strict=False):
-            yield foundation, slice(first, last)
+        return [(each, slice(*span)) for each, span in zip(self.foundations, pairwise(ends), strict=True)]
 
     def of(self, nodal: Floats) -> Floats:
         if self.nodes.shape[1] == 1:
@@ -78,13 +95,15 @@ class Pairs:
         return self.of(velocity) - self.carried
 
     def at_nodes(self, values: Floats) -> Floats:
-        width = values.shape[1]
-        entries = (self.nodes[:, :, None] * width + np.arange(width)).ravel()
-        spread = (self.shares[:, :, None] * values[:, None, :]).ravel()
-        return np.bincount(entries, spread, self.node_count * width).reshape(-1, width).astype(float, copy=False)
+        return self.added(np.zeros((self.node_count, values.shape[1])), values)
+
+    def added(self, nodal: Floats, values: Floats) -> Floats:
+        """Adds to `nodal` in place."""
+        _add_at_nodes(nodal, self.nodes, self.shares, np.ascontiguousarray(values))
+        return nodal
 
     def turned(self, turn: Floats) -> "Pairs":
-        return replace(self, normals=self.normals @ turn, carried=self.carried @ turn)
+        return self._with({"normals": self.normals @ turn, "carried": self.carried @ turn})
 
     def at_temperature(self, temperature: Floats) -> "Pairs":
         fade = self.fade
@@ -96,7 +115,7 @@ class Pairs:
                     raise SceneError(
                         f"A foundation's friction fade is negative or has no value at θ = {local[wrong][0]:.6g}."
                     )
-        return replace(self, fade=fade)
+        return self if fade is self.fade else self._with({"fade": fade})
 
     def depth(self, velocity: Floats) -> Floats:
         """At the end of the step."""
@@ -130,10 +149,9 @@ class Pairs:
         It returns `forces` unchanged exactly when they and `velocity` obey the laws, whatever `give` is.
         With `pressed_by`, Coulomb's friction takes those normal forces, and is then the slope of an energy.
         """
-        unloaded = velocity - give[:, None] * forces
-        trial_depth, trial_slip = self.depth(unloaded), self.tangential(unloaded)
-        trial_speed = lengths(trial_slip)
-        direction = trial_slip / np.maximum(trial_speed, 1e-300)[:, None]
+        trial_depth, trial_speed, direction = _unloaded(
+            velocity, forces, give, self.normals, self.resting_depth, self.step
+        )
         depth, speed = trial_depth.copy(), trial_speed.copy()
         push, drag, grip = np.zeros((3, len(depth)))
         sticking = np.zeros(len(depth), bool)
@@ -152,10 +170,8 @@ class Pairs:
                 speed[part] = law.resolve(trial_speed[part], give[part] * grip[part])
                 drag[part] = _force(law, law.curve, speed[part], grip[part], trial_speed[part] / give[part])
                 sticking[part] = (grip[part] > 0) & (speed[part] == 0) & (law.curve.value(JUST_ABOVE_ZERO) > 0)
-        answer = push[:, None] * self.normals - drag[:, None] * direction
-        return Reaction(
-            answer, depth, speed, direction, trial_speed, push, grip, sticking, give[:, None] * (answer - forces)
-        )
+        answer, yielding = _answer(push, drag, self.normals, direction, forces, give)
+        return Reaction(answer, depth, speed, direction, trial_speed, push, grip, sticking, yielding)
 
     def root_stiffness(self, reaction: Reaction, give: Floats) -> Floats:
         """Square roots of the blocks −∂(forces)/∂(velocity) of `react`, without their negative parts."""
@@ -207,7 +223,47 @@ def _force(law: Law, curve: Curve, argument: Floats, weights: Floats, holding: F
 
 def _checked(law: Law, curve: Curve, arguments: Floats) -> Floats:
     values = curve.value(arguments)
-    if (undefined := np.isnan(values) & np.isfinite(arguments)).any():
+    if np.isnan(values.sum()) and (undefined := np.isnan(values) & np.isfinite(arguments)).any():
         variable, name = law.axes
         raise SceneError(f"A foundation's {name} has no value at {variable} = {arguments[undefined][0]:.6g}.")
     return values
+
+
+@kernel
+def _add_at_nodes(nodal: Floats, nodes: Ints, shares: Floats, values: Floats) -> None:
+    for pair in range(len(nodes)):
+        for corner in range(nodes.shape[1]):
+            for axis in range(values.shape[1]):
+                nodal[nodes[pair, corner], axis] += shares[pair, corner] * values[pair, axis]
+
+
+@kernel
+def _unloaded(
+    velocity: Floats, forces: Floats, give: Floats, normals: Floats, resting_depth: Floats, step: float
+) -> tuple[Floats, Floats, Floats]:
+    """The depth, slip speed and slip direction that each place would have without its force."""
+    depth, speed, direction = np.empty(len(give)), np.empty(len(give)), np.empty(velocity.shape)
+    for pair in range(len(give)):
+        leaving = square = 0.0
+        for axis in range(velocity.shape[1]):
+            direction[pair, axis] = velocity[pair, axis] - give[pair] * forces[pair, axis]
+            leaving += direction[pair, axis] * normals[pair, axis]
+        for axis in range(velocity.shape[1]):
+            direction[pair, axis] -= leaving * normals[pair, axis]
+            square += direction[pair, axis] ** 2
+        depth[pair], speed[pair] = resting_depth[pair] - step * leaving, np.sqrt(square)
+        for axis in range(velocity.shape[1]):
+            direction[pair, axis] /= max(speed[pair], 1e-300)
+    return depth, speed, direction
+
+
+@kernel
+def _answer(
+    push: Floats, drag: Floats, normals: Floats, direction: Floats, forces: Floats, give: Floats
+) -> tuple[Floats, Floats]:
+    answer, yielding = np.empty(forces.shape), np.empty(forces.shape)
+    for pair in range(len(give)):
+        for axis in range(forces.shape[1]):
+            answer[pair, axis] = push[pair] * normals[pair, axis] - drag[pair] * direction[pair, axis]
+            yielding[pair, axis] = give[pair] * (answer[pair, axis] - forces[pair, axis])
+    return answer, yielding

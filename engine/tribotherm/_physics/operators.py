@@ -15,7 +15,8 @@ class LinearOperator:
     """A constant matrix plus −div(tensor ∇·)."""
 
     def __init__(self, constant: BlockMatrix, elements: Elements, tensor: Floats) -> None:
-        self._matrix = BlockMatrix(constant.graph, constant.blocks + elements.stiffness(tensor).blocks)
+        self._matrix = elements.stiffness(tensor)
+        np.add(self._matrix.blocks, constant.blocks, out=self._matrix.blocks)
 
     def apply(self, values: Floats, time: float) -> Floats:
         return self._matrix @ values

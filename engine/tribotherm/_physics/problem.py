@@ -5,7 +5,6 @@ capacity · (θ − θ_base) / k + conduction(θ) = heat of deformation + heat s
 """
 
 import numpy as np
-import scipy.sparse
 
 from .._arrays import Floats
 from .._linalg.blocks import BlockMatrix
@@ -41,10 +40,7 @@ class Problem:
             ContactBoundary(scene, mesh, with_hardness(scene, mesh)),
         )
 
-        corners, areas = mesh.dimension + 1, facet_sizes(mesh, mesh.boundary)
-        rows = np.arange(0, mesh.cells.size + 1, corners)
-        self.cell_means = scipy.sparse.csr_array((np.full(mesh.cells.size, 1 / corners), mesh.cells.ravel(), rows))
-        self.cell_shares = self.cell_means.T.tocsr()
+        areas = facet_sizes(mesh, mesh.boundary)
         self.facet_size, self.boundary_force_scale = (
             float(areas.mean() ** (1 / (mesh.dimension - 1))),
             float(np.linalg.norm(areas)),
@@ -57,6 +53,7 @@ class Problem:
         if self.lumped_heat:
             self.capacity = self.capacity.plus_diagonal(self.nodal_capacity[:, None])
         self.conductivity, law = self.coefficients.conductivity(), body.material.conduction_law
+        self.voigt_conductivity = self.coefficients.voigt_conductivity()
         key = "body.material.conduction_law"
         self.conduction_multiplier = (
             Multiplier(law, key, self.coefficients.centres, self.conductivity[:, 0, 0, 0, 0]) if law else None
@@ -65,11 +62,21 @@ class Problem:
         stress_free, absolute = body.material.reference_temperature, body.material.absolute_temperature
         self.stress_free = (self.initial_state()[2] if si else 0.0) if stress_free is None else stress_free
         self.absolute = (float(np.mean(self.stress_free)) + KELVIN if si else 1.0) if absolute is None else absolute
+        self.heat_moves = bool(self.coefficients.thermal_stress.any())  # temperature acts on the motion
+        self._last_momentum = np.empty(0), np.empty(0)
         self.solid = CorotationalSolid(self) if body.kinematics == "corotational" else LinearSolid(self)
 
     def conduction(self, step: float) -> Operator:
         constant = BlockMatrix(self.graph, self.capacity.blocks / step)
         return operator_for(constant, self.elements, self.conductivity, self.conduction_multiplier)
+
+    def conduction_factors(self, temperature: Floats, time: float) -> Floats:
+        if not self.conduction_multiplier:
+            return np.ones(1)
+        slopes = np.einsum("nc,ncj->nj", temperature.take(self.mesh.cells), self.elements.gradients)
+        return self.conduction_multiplier.at(
+            (slopes[:, None] @ self.conductivity[:, 0, :, 0] @ slopes[:, :, None])[:, 0, 0], time
+        )
 
     def initial_state(self) -> tuple[Floats, Floats, Floats]:
         """Displacement, velocity and temperature."""
@@ -81,4 +88,7 @@ class Problem:
         )
 
     def momentum(self, velocity: Floats) -> Floats:
-        return self.mass.on_each_column(velocity)
+        """It remembers its last answer, which a step asks for several times. Velocities are never changed in place."""
+        if velocity is not self._last_momentum[0]:
+            self._last_momentum = velocity, self.mass.on_each_column(velocity)
+        return self._last_momentum[1]

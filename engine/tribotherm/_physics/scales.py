@@ -54,8 +54,8 @@ class Scales:
         return cls(size, mass, force, speed, spin, modulus, driven)
 
 
-def allowed_depth(law: AutomaticCompliance, mesh: Mesh) -> float:
-    return law.penetration or DEPTH_SHARE * float(np.ptp(mesh.points, axis=0).max())
+def allowed_depth(law: AutomaticCompliance, size: float) -> float:
+    return law.penetration or DEPTH_SHARE * size
 
 
 def with_hardness(scene: Scene, mesh: Mesh) -> tuple[Foundation, ...]:
@@ -67,7 +67,7 @@ def with_hardness(scene: Scene, mesh: Mesh) -> tuple[Foundation, ...]:
     def chosen(foundation: Foundation) -> Foundation:
         if not isinstance(law := foundation.compliance, AutomaticCompliance):
             return foundation
-        depth = allowed_depth(law, mesh)
+        depth = allowed_depth(law, scales.size)
         impact = scales.mass * scales.speed * min(scales.speed / depth, 1.5 / scene.time.step)
         # No pressure is much above the body's own stiffness, and one that is driven may come near it.
         pressure = min((2 * scales.force + impact) / area, 2 * scales.modulus)

@@ -5,36 +5,46 @@
 
 from collections.abc import Callable
 from copy import copy
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from functools import reduce
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._arrays import Floats
 from .._linalg.blocks import BlockMatrix
-from .._linalg.threads import COUNT, in_parallel
-from .cell_kernels import add_corotated_forces, corotated_strains, linear_strains
+from .._linalg.threads import in_ranges, shares_for
+from . import cell_kernels
 from .coefficients import VOIGT, as_tensor
 from .interval import Interval
 from .loads import following_pressures
 from .operators import Multiplier, operator_for
+from .tensors import packed
 
 if TYPE_CHECKING:
     from .problem import Problem
 
-CELLS_WORTH_SHARING = 4000
+CELL_COST = 60  # in entries of a matrix
+UNCHANGED = np.ones(1)
 
 
-def _times(matrices: Floats, vectors: Floats) -> Floats:
-    return vectors @ matrices[0] if len(matrices) == 1 else np.einsum("nij,nj->ni", matrices, vectors)
+@dataclass(frozen=True)
+class Survey:
+    elastic_energy: float
+    thermal_power: float
+    viscous_power: float
+    strained_volume: float
+    nodal: Floats  # von Mises stress and heat flux, summed over each node's cells with their volumes
 
 
 class Solid:
     strain: Floats | None = None  # the history that a step needs, besides the displacement
+    turns: Floats | None = None  # each cell's rotation, as a quaternion
     following_loads: Floats | float = 0.0  # those that turn with the body; `resistance` has them taken off
     _velocity: Floats
 
     def __init__(self, problem: "Problem") -> None:
-        self._problem, self._material = problem, problem.coefficients
+        self._problem, self._material, mesh = problem, problem.coefficients, problem.mesh
         law = problem.scene.body[0].material.viscosity_law
         self._multiplier = (
             Multiplier(law, "body.material.viscosity_law", self._material.centres, self._material.viscosity[:, 0, 0])
@@ -42,46 +52,69 @@ class Solid:
             else None
         )
         self._heating_share = problem.scene.body[0].material.viscous_heating
-        self._shares = COUNT if len(problem.mesh.cells) > CELLS_WORTH_SHARING else 1
+        self._cells = mesh.cells, problem.elements.gradients.reshape(-1), mesh.volumes, (0,) * mesh.dimension
+        self._packed = packed(self._material.elasticity), packed(self._material.viscosity)
+        self._shares = shares_for(CELL_COST * len(mesh.cells))
 
     def begin(self, interval: Interval, base: Floats, base_strain: Floats | None) -> None:
-        # Taking out a translation keeps a long journey from drowning the strain in rounding.
-        self._interval, self._base, self._base_strain = interval, base - base[0], base_strain
+        self._interval, self._base, self._base_strain = interval, _less_first(base), base_strain
+
+    def remember(self) -> dict[str, Any]:
+        return {
+            name: getattr(self, name) for name in ("_interval", "_base", "_base_strain", "_velocity", "strain", "turns")
+        }
+
+    def recall(self, memory: dict[str, Any]) -> None:
+        """Enough for `matrix` to be as it was."""
+        self.begin(Interval(**memory["_interval"]), memory["_base"], memory["_base_strain"])
+        self._velocity, self.strain, self.turns = memory["_velocity"], memory["strain"], memory["turns"]
 
     def displacement(self) -> Floats:
         """Less a translation."""
-        return self._base + self._interval.step * (self._velocity - self._velocity[0])
+        return self._base + self._interval.step * _less_first(self._velocity)
 
-    def strains(self) -> tuple[Floats, Floats]:
-        """The strain and its rate, for each cell."""
+    def survey(self, temperature: Floats, strain_limit: float, with_fields: bool) -> Survey:
+        problem = self._problem
+        nodal, sums = np.zeros((self._shares, len(temperature) * with_fields, 4)), np.empty((self._shares, 4))
+        state = self.displacement(), self._velocity, temperature, temperature - problem.stress_free
+        conduction = problem.voigt_conductivity, problem.conduction_factors(temperature, self._interval.time)
+        arguments = self._cells, self._coefficients(), state, self._corotated(), conduction, strain_limit
+
+        def work(share: int, first: int, last: int) -> None:
+            sums[share] = cell_kernels.survey(*arguments, nodal[share], first, last)
+
+        self._for_cells(work)
+        return Survey(*sums.sum(axis=0).tolist(), reduce(np.add, nodal))  # type: ignore[call-arg]
+
+    def _rates(self) -> Floats:
         raise NotImplementedError
 
-    def viscous_stress(self, rate: Floats) -> Floats:
-        stress = _times(self._material.viscosity, rate)
-        if not self._multiplier:
-            return stress
-        return stress * self._multiplier.at(np.einsum("ij,ij->i", rate, stress), self._interval.time)[:, None]
+    def _corotated(self) -> tuple[Floats, Floats, Floats, float] | None:
+        return None
 
-    def thermal_stress(self, temperature: Floats) -> Floats:
-        rise, stress = (
-            self._problem.cell_means @ (temperature - self._problem.stress_free),
-            self._material.thermal_stress,
-        )
-        return rise @ stress if len(stress) == 1 else rise * stress
+    def _viscous_power(self) -> Floats:
+        """Were the viscosity linear."""
+        rates = self._rates()
+        return np.einsum("ni,ni->n", (rates[:, None] @ self._material.viscosity)[:, 0], rates)
 
-    def elastic_stress(self, strain: Floats) -> Floats:
-        return _times(self._material.elasticity, strain)
+    def _coefficients(self) -> cell_kernels.Material:
+        material, multiplier = self._material, self._multiplier
+        factors = multiplier.at(self._viscous_power(), self._interval.time) if multiplier else UNCHANGED
+        return *self._packed, factors, material.thermal_stress
 
-    def turned(self, vectors: Floats) -> Floats:
-        """A vector of each cell, from the body's own axes to the scene's."""
-        return vectors
-
-    def _nodal_heat(self, per_volume: Floats) -> Floats:
-        return (self._problem.cell_shares @ (per_volume * self._problem.mesh.volumes))[:, None]
+    def _cell_heat(self, strains: Floats, bases: Floats, step: float, absolute: float) -> Floats:
+        heat = np.zeros((self._shares, len(self._velocity), 1))
+        arguments = self._cells, self._coefficients(), strains, bases, step, absolute, self._heating_share
+        self._for_cells(lambda share, *span: cell_kernels.add_heat(*arguments, heat[share], *span))
+        return reduce(np.add, heat)
 
     def _for_cells(self, work: Callable[[int, int, int], object]) -> None:
-        count, shares = len(self._problem.mesh.cells), self._shares
-        in_parallel(lambda share: work(share, count * share // shares, count * (share + 1) // shares), shares)
+        in_ranges(work, len(self._problem.mesh.cells), self._shares)
+
+
+def _less_first(values: Floats) -> Floats:
+    """Taking out a translation keeps a long journey from drowning the strain in rounding."""
+    return values - np.tile(values[0], (len(values), 1))  # broadcasting rows this short is five times slower
 
 
 class LinearSolid(Solid):
@@ -102,7 +135,8 @@ class LinearSolid(Solid):
         problem, dimension = self._problem, self._problem.mesh.dimension
         if self._step != interval.step:
             self._step = interval.step
-            constant = problem.mass.blocks / self._step * np.eye(dimension) + self._step * self._elasticity.blocks
+            constant = self._step * self._elasticity.blocks
+            np.einsum("nii->ni", constant)[:] += problem.mass.blocks[:, 0] / self._step
             viscosity = as_tensor(self._material.viscosity, dimension)
             self._operator = operator_for(
                 BlockMatrix(problem.graph, constant), problem.elements, viscosity, self._multiplier
@@ -115,8 +149,8 @@ class LinearSolid(Solid):
     def heat(self) -> Floats:
         heat = -self._problem.absolute * (self._compression @ self._velocity)
         if self._heating_share:
-            rate = self._strain_of(self._velocity)
-            heat += self._heating_share * self._nodal_heat(np.einsum("ij,ij->i", rate, self.viscous_stress(rate)))
+            rates = self._rates()
+            heat += self._cell_heat(rates, np.zeros_like(rates), 1.0, 0.0)
         return heat
 
     def resistance(self, temperature: Floats) -> tuple[Floats, float]:
@@ -126,22 +160,25 @@ class LinearSolid(Solid):
             np.linalg.norm(thermal)
         )
 
+    def resistance_nearby(self, velocity: Floats, temperature: Floats, resistance: Floats) -> Floats:
+        """Deform to a velocity that differs at a few nodes from the last, which gave `resistance`."""
+        before, self._velocity = self._velocity, velocity
+        if not self.is_linear:
+            return self.resistance(temperature)[0]
+        self.matrix().add_few(velocity - before, changed := resistance.copy())
+        return changed
+
     def rounding_velocity(self) -> Floats:
         """Times the matrix's diagonal and the machine's precision, this is the noise in `resistance`."""
         return self._velocity
 
-    def matrix(self) -> tuple[BlockMatrix, None]:
-        return self._operator.matrix(self._velocity, self._interval.time), None
+    def matrix(self) -> BlockMatrix:
+        return self._operator.matrix(self._velocity, self._interval.time)
 
-    def strains(self) -> tuple[Floats, Floats]:
-        return self._strain_of(self.displacement()), self._strain_of(self._velocity)
-
-    def _strain_of(self, values: Floats) -> Floats:
-        cells, strains = self._problem.mesh.cells, np.empty((len(self._problem.mesh.cells), 6))
-        self._for_cells(
-            lambda _, *span: linear_strains(cells, self._problem.elements.gradients, values, strains, *span)
-        )
-        return strains
+    def _rates(self) -> Floats:
+        rates = np.empty((len(self._problem.mesh.cells), 6))
+        self._for_cells(lambda _, *span: cell_kernels.linear_strains(self._cells, self._velocity, rates, *span))
+        return rates
 
 
 class CorotationalSolid(Solid):
@@ -149,69 +186,57 @@ class CorotationalSolid(Solid):
 
     is_corotational, is_linear = True, False
     strain: Floats
+    turns: Floats
 
     def __init__(self, problem: "Problem") -> None:
         super().__init__(problem)
-        self._turns = np.tile([1.0, 0, 0, 0], (len(problem.mesh.cells), 1))
-        self._rotations = np.empty((len(problem.mesh.cells), 3, 3))
+        self.turns = np.tile([1.0, 0, 0, 0], (len(problem.mesh.cells), 1))
         self._pressures = following_pressures(problem.scene.body[0], problem.mesh)
-        self._viscous = bool(self._material.viscosity.any())
 
     def deform(self, velocity: Floats) -> None:
-        mesh, step = self._problem.mesh, self._interval.step
-        self._velocity = velocity
+        mesh, guesses, self._velocity = self._problem.mesh, self.turns, velocity
         self._displacement = self.displacement()
-        if not np.isfinite(self._turns[:, 0].sum()):  # after a step that overflowed
-            self._turns[:] = 1, 0, 0, 0
-        self.strain = np.empty((len(mesh.cells), 6))
-        arrays = (
-            mesh.cells,
-            self._problem.elements.gradients,
-            self._displacement,
-            self._turns,
-            self._rotations,
-            self.strain,
-        )
-        self._for_cells(lambda _, *span: corotated_strains(*arrays, *span))
+        self.turns, self.strain = np.empty_like(guesses), np.empty((len(guesses), 6))
+        arguments = self._cells, self._displacement, guesses, self.turns, self.strain
+        self._for_cells(lambda _, *span: cell_kernels.corotated_strains(*arguments, *span))
         pressing = (each.at(self._interval.time, mesh.points + self._displacement) for each in self._pressures)
         self.following_loads = sum(pressing, 0.0)
-        self._rate = (
-            np.zeros_like(self.strain) if self._base_strain is None else (self.strain - self._base_strain) / step
-        )
-        self._viscous_stress = self.viscous_stress(self._rate) if self._viscous else np.zeros((1, 6))
 
     def heat(self) -> Floats:
-        stress = -self._problem.absolute * self._material.thermal_stress
-        if self._heating_share:
-            stress = stress + self._heating_share * self._viscous_stress
-        return self._nodal_heat(
-            self._rate @ stress[0] if len(stress) == 1 else np.einsum("ij,ij->i", self._rate, stress)
-        )
+        if not (self._heating_share or self._material.thermal_stress.any()):
+            return np.zeros((len(self._velocity), 1))
+        return self._cell_heat(*self._corotated()[1:], self._problem.absolute)
 
     def resistance(self, temperature: Floats) -> tuple[Floats, float]:
-        problem, mesh, thermal = self._problem, self._problem.mesh, self.thermal_stress(temperature)
-        stress = self.elastic_stress(self.strain)
-        stress += self._viscous_stress
-        stress -= thermal
-        forces = np.zeros((self._shares, *self._velocity.shape))
-        arrays = mesh.cells, problem.elements.gradients, mesh.volumes, self._rotations, self.strain, stress
-        self._for_cells(lambda share, *span: add_corotated_forces(*arrays, forces[share], *span))
+        problem, forces, squares = (
+            self._problem,
+            np.zeros((self._shares, *self._velocity.shape)),
+            np.zeros(self._shares),
+        )
+        arguments = self._cells, self._coefficients(), *self._corotated(), temperature - problem.stress_free
+
+        def work(share: int, first: int, last: int) -> None:
+            squares[share] = cell_kernels.add_corotated_forces(*arguments, forces[share], first, last)
+
+        self._for_cells(work)
         # The force on a facet of the boundary, times the root of their number.
-        size = np.linalg.norm(thermal[:, 0]) / np.sqrt(len(thermal)) * problem.boundary_force_scale
-        return problem.momentum(self._velocity) / self._interval.step + forces.sum(
-            axis=0
-        ) - self.following_loads, float(size)
+        size = np.sqrt(squares.sum() / len(self.strain)) * problem.boundary_force_scale
+        inertia = problem.momentum(self._velocity) / self._interval.step
+        return reduce(np.add, forces, inertia - self.following_loads), float(size)
+
+    def resistance_nearby(self, velocity: Floats, temperature: Floats, resistance: Floats) -> Floats:
+        self.deform(velocity)
+        return self.resistance(temperature)[0]
 
     def rounding_velocity(self) -> Floats:
         return np.abs(self._displacement) / self._interval.step / 4 + self._problem.facet_size / self._interval.step / 4
 
-    def matrix(self) -> tuple[BlockMatrix, Floats]:
-        """The tangent in the present shape, less the stress's own part, and the rotations that it was made for."""
+    def matrix(self) -> BlockMatrix:
+        """The tangent in the present shape, less the stress's own part."""
         problem, step, d = self._problem, self._interval.step, self._problem.mesh.dimension
-        viscosity, turn = self._material.viscosity, self._rotations[:, :d, :d]
+        viscosity, turn = self._material.viscosity, cell_kernels.rotations(self.turns)[:, :d, :d]
         if self._multiplier:
-            power = np.einsum("ij,ij->i", self._rate, _times(viscosity, self._rate))
-            viscosity = viscosity * self._multiplier.steepest(power, self._interval.time)[:, None, None]
+            viscosity = viscosity * self._multiplier.steepest(self._viscous_power(), self._interval.time)[:, None, None]
         tensor = as_tensor(step * self._material.elasticity + viscosity, d)
         stretch = np.eye(3) + self.strain[:, VOIGT] * (1 + np.eye(3)) / 2
         stretch[~(np.linalg.eigvalsh(np.nan_to_num(stretch))[:, 0] > 0.3)] = np.eye(3)  # crushed cells
@@ -225,21 +250,24 @@ class CorotationalSolid(Solid):
         present = copy(problem.elements)
         present.gradients = np.ascontiguousarray(present.gradients @ np.linalg.inv(turn @ stretch[:, :d, :d]))
         blocks = problem.mass.blocks / step * np.eye(d) + present.stiffness(tensor).blocks
-        return BlockMatrix(problem.graph, blocks), self._rotations * problem.mesh.volumes[:, None, None]
+        return BlockMatrix(problem.graph, blocks)
 
-    def turn_since(self, weighted_rotations: Floats) -> Floats:
-        """The one rotation that best takes the body from how `matrix` found it to how it is."""
-        d = self._problem.mesh.dimension
-        mean = np.einsum(
-            "ijkj->ik", (self._rotations.reshape(-1, 9).T @ weighted_rotations.reshape(-1, 9)).reshape(3, 3, 3, 3)
-        )
+    def turn_since(self, turns: Floats) -> Floats:
+        """The one rotation that best takes the cells from these turns to their present ones."""
+        d, stride = self._problem.mesh.dimension, 1 + len(turns) // 5000
+        mean = cell_kernels.mean_turn(self.turns, turns, self._problem.mesh.volumes, stride)
         left, _, right = np.linalg.svd(mean[:d, :d])
         left[:, -1] *= np.sign(np.linalg.det(left @ right))
         return left @ right
 
-    def strains(self) -> tuple[Floats, Floats]:
-        return self.strain, self._rate
+    def _corotated(self) -> tuple[Floats, Floats, Floats, float]:
+        return (
+            self.turns,
+            self.strain,
+            self.strain if self._base_strain is None else self._base_strain,
+            self._interval.step,
+        )
 
-    def turned(self, vectors: Floats) -> Floats:
-        dimension = vectors.shape[1]
-        return np.einsum("nij,nj->ni", self._rotations[:, :dimension, :dimension], vectors)
+    def _rates(self) -> Floats:
+        _, strain, base, step = self._corotated()
+        return (strain - base) / step

@@ -30,6 +30,9 @@ class Held:
         values.put(self._entries, prescribed.take(self._entries))
         return values
 
+    def part(self, values: Floats) -> Floats:
+        return values.take(self._entries)
+
     def free(self, values: Floats) -> Floats:
         """Zeroes the held entries of `values`, in place."""
         values.put(self._entries, 0)

@@ -46,6 +46,10 @@ class Time(Part, title="Time"):
         """The number of steps in a run."""
         return max(1, math.ceil(self.end / self.step - 1e-7))
 
+    def at(self, step: int) -> float:
+        """The time after so many steps."""
+        return float(f"{step * self.step:.15g}")
+
     def stores(self, step: int) -> bool:
         """Whether the state after this step is kept as a frame."""
         return step % self.store_every == 0 or step == self.steps
@@ -60,6 +64,11 @@ class Solver(Part, title="Solver"):
     )
     max_iterations: int = about("Iteration limit", "A step fails if it needs more than this.", 100, ge=1)
     max_cuts: int = about("Step cuts", "How often a step that fails may be halved.", 5, ge=0, le=20)
+    linear: Literal["automatic", "factor", "multigrid"] = about(
+        "Linear solver",
+        "A factor is faster; multigrid needs less memory. Automatic: a factor where it fits.",
+        "automatic",
+    )
     heat_capacity: Literal["automatic", "consistent", "lumped"] = about(
         "Heat capacity",
         "Lumped keeps temperatures from dipping beside a hot spot. Automatic: lumped in SI.",

@@ -13,7 +13,11 @@ from .._physics.problem import Problem
 from .heat import ROUNDING, HeatSolver
 from .methods import Linearisation, Trial
 
-norm = np.linalg.norm
+NEARLY = 0.1  # of the greatest depth
+
+
+def norm(values: Floats) -> float:
+    return float(np.sqrt(np.vdot(values, values)))
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,7 @@ class State:
     strain: Floats | None
     forces: Floats  # of all pairs
     memory: Memory
+    imbalances: tuple[float, ...] = ()  # after each round of the step that led here, and last what was allowed
 
 
 @dataclass(frozen=True)
@@ -76,10 +81,18 @@ class Balance:
 
         velocity = problem.held_displacements.imposed(foreseen("velocity"), self._driven)
         self._temperature, self._pairs = foreseen("temperature"), self._located(velocity)
-        self._touching = self._pairs.touching(self._pairs.relative(velocity))
+        depth = self._pairs.depth(self._pairs.relative(velocity))
+        self._touching = self._pairs.always | (depth > self._pairs.rounding)
         self._near = self._touching | (self._pairs.rubbing & last.memory.inside)
         forces = foreseen("forces") * self._near[:, None]
+        # A node that touches unforeseen costs a round, and one more that only might costs little.
+        self._near |= depth > -NEARLY * depth.max(initial=0)
         solid.deform(velocity)
+        if problem.heat_moves:
+            near = np.flatnonzero(self._near)
+            self._temperature = heat.foresee(
+                *self._heating(self._pairs.only(near), near, velocity, forces), self._temperature
+            )
         load = self._unbalanced(self._pairs, forces, solid.resistance(self._temperature)[0])
         self.first_trial = self.trial(velocity, forces, problem.held_displacements.free(load), None, None)
 
@@ -96,14 +109,13 @@ class Balance:
         if not problem.boundary.is_flat:
             self._pairs = merged(self._pairs, self._located(velocity), velocity, settled)
         self._touching = self._pairs.touching(self._pairs.relative(velocity)) | (self._touching & settled)
-        self._near |= self._touching | forces.any(axis=1)
+        self._near |= self._touching | (along(forces, forces) > 0)
         near = np.flatnonzero(self._near)
         active, pushes = self._pairs.only(near), forces[near]
         slip = active.relative(velocity)
-
-        made = solid.heat() + active.at_nodes(active.frictional_heat(slip, pushes, self._touching[near])[:, None])
-        touching = self._pairs.only(np.flatnonzero(self._touching))
-        self._temperature, heat_error = self._heat.solve(touching, made, self._temperature)
+        self._temperature, heat_error = self._heat.solve(
+            *self._heating(active, near, velocity, forces), self._temperature
+        )
 
         active = active.at_temperature(self._temperature)
         give = motion.give(active, pushes)
@@ -111,7 +123,7 @@ class Balance:
         resistance, thermal_size = solid.resistance(self._temperature)
         unbalanced = self._unbalanced(active, pushes, resistance)
         inertial = problem.momentum(velocity) / self._interval.step - self._momentum
-        acting = self._external + solid.following_loads, pushes, inertial, unbalanced[held.fixed]
+        acting = self._external + solid.following_loads, pushes, inertial, held.part(unbalanced)
         scale = np.max([*map(norm, acting), 1e-3 * thermal_size])
         floor = ROUNDING * (norm(motion.diagonal * solid.rounding_velocity()) + norm(self._known) + thermal_size)
         allowed = float(problem.scene.solver.tolerance * scale + floor + 1e-300)
@@ -122,25 +134,38 @@ class Balance:
         }
         return Verdict(velocity, forces, near, active, give, reaction, resistance, unbalanced, allowed, errors)
 
-    def accepted(self, verdict: Verdict, rounds: int) -> Solution | None:
+    def accepted(self, verdict: Verdict, imbalances: list[float]) -> Solution | None:
         """The state that is handed out obeys the contact laws exactly, so it is checked once more."""
         problem, solid, held = self._problem, self._problem.solid, self._problem.held_displacements
         active, reaction, resistance = verdict.active, verdict.reaction, verdict.resistance
         velocity = held.imposed(_obeying_laws(verdict.velocity, active, reaction), self._driven)
         if len(verdict.near):
-            solid.deform(velocity)
-            resistance = solid.resistance(self._temperature)[0]
+            resistance = solid.resistance_nearby(velocity, self._temperature, resistance)
         left = self._unbalanced(active, reaction.forces, resistance)
-        support_forces = -left * held.fixed
+        support_forces = held.imposed(np.zeros(left.shape), -left)
         clash = active.react(active.relative(velocity), reaction.forces, verdict.give).forces - reaction.forces
         error = float(np.max([norm(held.free(left)), norm(clash)]) / verdict.allowed)
         if not error <= 1:
             return None
         memory = Memory(self._tethers, self._pairs.depth(self._pairs.relative(velocity)) > self._pairs.rounding)
         displacement = self._start + self._interval.step * velocity
-        state = State(displacement, velocity, self._temperature, solid.strain, verdict.forces, memory)
+        state = State(
+            displacement,
+            velocity,
+            self._temperature,
+            solid.strain,
+            verdict.forces,
+            memory,
+            (*imbalances, verdict.allowed),
+        )
         residual, loads = problem.scene.solver.tolerance * error, self._external + solid.following_loads
-        return Solution(state, self._interval, rounds, residual, active, reaction, loads, support_forces)
+        return Solution(state, self._interval, len(imbalances), residual, active, reaction, loads, support_forces)
+
+    def _heating(self, active: Pairs, near: Ints, velocity: Floats, forces: Floats) -> tuple[Pairs, Floats]:
+        """The pairs that exchange heat, and the heat that is made."""
+        touching = self._touching[near]
+        rubbed = active.frictional_heat(active.relative(velocity), forces[near], touching)
+        return active.only(np.flatnonzero(touching)), active.added(self._problem.solid.heat(), rubbed[:, None])
 
     def _located(self, velocity: Floats) -> Pairs:
         last, boundary = self._last, self._problem.boundary
@@ -148,12 +173,14 @@ class Balance:
         return pairs
 
     def _unbalanced(self, pairs: Pairs, forces: Floats, resistance: Floats) -> Floats:
-        return self._known + pairs.at_nodes(forces) - resistance
+        return pairs.added(self._known - resistance, forces)
 
 
 def _obeying_laws(velocity: Floats, pairs: Pairs, reaction: Reaction) -> Floats:
     """The velocity of the proximal map's answer, in which a sticking node does not slip at all."""
-    lawful = velocity + pairs.at_nodes(reaction.yielding)
+    lawful = pairs.added(velocity.copy(), reaction.yielding)
+    if not reaction.sticking.any():
+        return lawful
     stuck = pairs.only(np.flatnonzero(reaction.sticking & (pairs.shares[:, 0] == 1)))
     nodes = stuck.nodes[:, 0]
     lawful[nodes] = stuck.carried + along(lawful[nodes] - stuck.carried, stuck.normals)[:, None] * stuck.normals

@@ -5,12 +5,13 @@ and much sticking need Newton's method on an augmented Lagrangian, which costs m
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Floats, Ints
 from .._linalg.anderson import Anderson
+from .._linalg.threads import vector_kernel
 from .._physics.contact import Pairs
 
 PROXIMAL_ROUNDS = 40
@@ -18,7 +19,9 @@ NEWTON_ROUNDS = 200
 IDLE_ROUNDS = 12
 LINEAR_ROUNDS = 400
 # After the proximal map fails, this many solves go straight to Newton's method.
-NEWTON_SPELL = 40
+NEWTON_SPELL = 10
+MOST_DIRECT_UNKNOWNS = 120
+STIFF = 0.3  # a direction that the laws hold this much more than the body does gets a place in the dense factor
 
 
 @dataclass(frozen=True)
@@ -37,15 +40,15 @@ class ContactProblem:
 
 class ContactSolver:
     def __init__(self) -> None:
-        self._newton_spell = 0
+        self.newton_spell = 0
 
     def solve(self, problem: ContactProblem) -> Floats:
         """The best forces found. The caller checks them."""
-        if self._newton_spell == 0:
+        if self.newton_spell == 0:
             if (forces := _by_proximal_map(problem)) is not None:
                 return forces
-            self._newton_spell = NEWTON_SPELL
-        self._newton_spell -= 1
+            self.newton_spell = NEWTON_SPELL
+        self.newton_spell -= 1
         return _by_newton(problem)
 
 
@@ -72,6 +75,11 @@ def _by_newton(problem: ContactProblem) -> Floats:
     pairs, forces, velocity = problem.pairs, problem.forces, problem.velocity
     anchor, give, dense = forces, 0.1 * problem.give, problem.dense_response()
     best, least, idle = forces, np.inf, 0
+    if dense is not None:
+        problem = replace(
+            problem,
+            respond=lambda loads: (dense @ loads.astype(dense.dtype).ravel()).reshape(loads.shape).astype(float),
+        )
     for _ in range(NEWTON_ROUNDS):
         size = float(np.linalg.norm(problem.imbalance(velocity, forces)))
         idle = 0 if size < 0.9 * least else idle + 1
@@ -83,9 +91,10 @@ def _by_newton(problem: ContactProblem) -> Floats:
             anchor, give = reaction.forces, np.maximum(0.3 * give, 1e-3 * problem.give)
             reaction = pairs.react(velocity, anchor, give, pairs.pushes(anchor))
         root, imbalance = pairs.root_stiffness(reaction, give), reaction.forces - forces
-        push, move = (
-            _newton_direction(problem, root, imbalance) if dense is None else _dense_direction(dense, root, imbalance)
-        )
+        if dense is not None and len(dense) <= MOST_DIRECT_UNKNOWNS:
+            push, move = _dense_direction(dense, root, imbalance)
+        else:
+            push, move = _newton_direction(problem, root, imbalance, _preconditioner(root, problem.give, dense))
         length = _line_search(pairs, velocity, forces, push, move, anchor, give, -float(np.vdot(imbalance, move)))
         forces, velocity = forces + length * push, velocity + length * move
     return best
@@ -97,7 +106,53 @@ def _dense_direction(response: Floats, root: Floats, imbalance: Floats) -> tuple
     return push.reshape(imbalance.shape), (response @ push).reshape(imbalance.shape)
 
 
-def _newton_direction(problem: ContactProblem, root: Floats, imbalance: Floats) -> tuple[Floats, Floats]:
+def _preconditioner(root: Floats, give: Floats, response: Floats | None) -> Callable[[Floats], Floats]:
+    """Nearly the inverse of I + S G S: node by node, and exactly between the stiff directions if G is at hand."""
+    from scipy.linalg import lapack
+
+    sizes, axes = np.linalg.eigh(root)
+    stiffness = give[:, None] * sizes**2
+    nodes, which = np.nonzero(stiffness > STIFF)
+    factor = None
+    if response is not None and len(nodes):
+        system = _between(response, nodes, axes[nodes, :, which] * sizes[nodes, which, None])
+        factorize, substitute = lapack.get_lapack_funcs(("potrf", "potrs"), (system,))
+        factor, failed = factorize(system.T, lower=True, overwrite_a=True, clean=False)
+        factor = None if failed else factor
+
+    def apply(residual: Floats) -> Floats:
+        parts = np.einsum("nij,ni->nj", axes, residual)
+        guess = parts / (1 + stiffness)
+        if factor is not None:
+            guess[nodes, which] = substitute(factor, parts[nodes, which], lower=True)[0]
+        return np.einsum("nij,nj->ni", axes, guess)
+
+    return apply
+
+
+@vector_kernel
+def _between(response: Floats, nodes: Ints, directions: Floats) -> Floats:
+    """The upper triangle of I + D G Dᵀ, where each row of D is one direction at one node."""
+    count, block = directions.shape
+    system, row = np.empty((count, count), response.dtype), np.empty(len(response))
+    for a in range(count):
+        begin = np.uint64(nodes[a] * block)
+        row[begin:] = 0
+        for axis in range(block):
+            source, weight = response[nodes[a] * block + axis], directions[a, axis]
+            for index in range(begin, np.uint64(len(row))):
+                row[index] += weight * source[index]
+        for b in range(a, count):
+            entry = 1.0 * (a == b)
+            for axis in range(block):
+                entry += row[np.uint64(nodes[b] * block + axis)] * directions[b, axis]
+            system[a, b] = entry
+    return system
+
+
+def _newton_direction(
+    problem: ContactProblem, root: Floats, imbalance: Floats, precondition: Callable[[Floats], Floats]
+) -> tuple[Floats, Floats]:
     """Solve (I + S S G) push = imbalance, where S is `root` and G the response. Returns push and G push.
 
     Conjugate gradients work on I + S G S, whose condition does not grow with the stiffness S².
@@ -106,7 +161,6 @@ def _newton_direction(problem: ContactProblem, root: Floats, imbalance: Floats) 
     def times(blocks: Floats, vectors: Floats) -> Floats:
         return np.einsum("nij,nj->ni", blocks, vectors)
 
-    preconditioner = np.linalg.inv(np.eye(root.shape[1]) + problem.give[:, None, None] * (root @ root))
     push, move = imbalance, problem.respond(imbalance)
     residual, search, previous = times(root, move), np.zeros_like(move), 1.0
     for _ in range(LINEAR_ROUNDS):
@@ -114,7 +168,7 @@ def _newton_direction(problem: ContactProblem, root: Floats, imbalance: Floats) 
         descends = np.vdot(residual, residual) <= 0.01 * np.vdot(imbalance, move)
         if descends and np.linalg.norm(times(root, residual)) <= 0.05 * np.linalg.norm(imbalance):
             break
-        guess = times(preconditioner, residual)
+        guess = precondition(residual)
         current = float(np.vdot(residual, guess))
         if not current > 0:
             break
@@ -144,6 +198,11 @@ def _line_search(
         answer = pairs.react(velocity + length * move, anchor, give, pressed_by).forces
         return float(np.vdot(forces + length * push - answer, move))
 
+    return zero_of_slope(slope, start)
+
+
+def zero_of_slope(slope: Callable[[float], float], start: float) -> float:
+    """A length up to 1 at which a rising slope, which is `start` at 0, has nearly vanished."""
     if not start < 0 or (end := slope(1.0)) <= -0.1 * start:
         return 1.0
     low, high, below, above = 0.0, 1.0, start, end

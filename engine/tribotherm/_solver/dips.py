@@ -24,6 +24,8 @@ class DipLimiter:
 
     def guards_more(self, temperature: Floats) -> bool:
         """Guard the nodes that have dipped. If there are new ones, the heat equation must be solved again."""
+        if not len(self._links[0]):
+            return False
         noise = 1e-7 * np.ptp(temperature) + 1e-12 * abs(self._coldest)
         fresh = (temperature[:, 0] < self._coldest - noise) & self._exposed & ~self._guarded
         if not fresh.any():

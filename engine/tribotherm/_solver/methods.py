@@ -9,11 +9,12 @@ import numpy as np
 
 from .._arrays import Floats, Ints, Mask
 from .._linalg.cholesky import Cholesky
-from .._linalg.elimination import Elimination
 from .._linalg.flexibility import Flexibility
 from .._physics.contact import Pairs
 from .._physics.problem import Problem
 from .contact_forces import ContactProblem, ContactSolver
+from .inverses import Inverse, Inverter
+from .iterative import IterativeMethod
 from .rigid_frame import RigidFrame
 
 # A surface node responds to its own force about this many times more than its diagonal entry says.
@@ -21,59 +22,65 @@ GIVE_OVER_DIAGONAL = 2.0
 # Beyond this ratio of stiffness to inertia a single-precision factor loses more rounds than it saves time.
 SINGLE_PRECISION_LIMIT = 1e6
 DELICATE_RATIO = 30  # of stiffness to inertia, for the body as a whole
-MOST_DENSE_UNKNOWNS = 330
+MOST_DENSE_PAIRS = 1800
 
 
 class Linearisation:
     """The matrix that stands for the equation of motion, and its factor."""
 
-    def __init__(self, problem: Problem, plan: Elimination, step: float) -> None:
+    def __init__(self, problem: Problem, inverter: Inverter, step: float) -> None:
         self.fixed: Mask = problem.held_displacements.fixed
-        self._rotations: Floats | None
-        self.matrix, self._rotations = problem.solid.matrix()
+        self.matrix, self._rotations = problem.solid.matrix(), problem.solid.turns
         self.step, self._solid, self._points = step, problem.solid, problem.mesh.points
         self._masses = (problem.mass @ np.ones(len(self.fixed)))[:, 0]
         self.shape = (
             problem.mesh.points if self._rotations is None else problem.mesh.points + problem.solid.displacement()
         )
         self.diagonal = self.matrix.diagonal()
-        self._plan = plan
+        self._inverter = inverter
         self._give = GIVE_OVER_DIAGONAL / self.diagonal.mean(axis=1)
         self._stiffness_ratio = self.diagonal.mean() * step / problem.mass.diagonal().mean()
         # A stiff body whose geometry changes answers the least unbalanced moment with a great turn.
-        # Contact must then know of each correction before it is made, at the price of a second solve.
         fineness = problem.facet_size / np.ptp(self._points, axis=0).max()
         changing = problem.solid.is_corotational or not problem.boundary.is_flat
         self.is_delicate = changing and self._stiffness_ratio * fineness**2 > DELICATE_RATIO
 
     @cached_property
-    def factor(self) -> Cholesky:
+    def factor(self) -> Inverse:
         precision = np.float32 if self._stiffness_ratio < SINGLE_PRECISION_LIMIT else np.float64
-        return Cholesky(self.matrix.decoupled(self.fixed), self._plan, precision)
+        return self._inverter.of(self.matrix, self.fixed, precision, self.shape)
 
     def response(self, pairs: Pairs) -> Callable[[Floats], Floats]:
         """How the velocity at these pairs changes with forces on them."""
-        respond, free = self.factor.restricted(pairs.nodes.ravel()), ~self.fixed[pairs.nodes]
-        spread = pairs.shares[:, :, None] * free
-        if pairs.nodes.shape[1] == 1:
-            return lambda forces: respond(forces * spread[:, 0])
-        return lambda forces: (
-            spread * respond((spread * forces[:, None]).reshape(-1, forces.shape[1])).reshape(spread.shape)
-        ).sum(axis=1)
+        respond, (spread, gather) = self.factor.restricted(pairs.nodes.ravel()), self.blending(pairs)
+        return lambda forces: gather(respond(spread(forces)))
+
+    def blending(self, pairs: Pairs) -> tuple[Callable[[Floats], Floats], Callable[[Floats], Floats]]:
+        """From forces on pairs to loads on `pairs.nodes`, and from those nodes' velocities back."""
+        shares = pairs.shares[:, :, None] * ~self.fixed[pairs.nodes]
+        if shares.shape[1] == 1:
+            return partial(np.multiply, shares[:, 0]), partial(np.multiply, shares[:, 0])
+        return (
+            lambda forces: (shares * forces[:, None]).reshape(-1, forces.shape[1]),
+            lambda velocities: (shares * velocities.reshape(shares.shape)).sum(axis=1),
+        )
 
     @cached_property
-    def _flexibility(self) -> Flexibility:
+    def flexibility(self) -> Flexibility:
+        assert isinstance(self.factor, Cholesky)
         return Flexibility(self.factor, self.fixed)
 
     def dense_response(self, pairs: Pairs) -> Floats | None:
-        """`response` as a matrix, if the pairs are few."""
-        if pairs.normals.size > MOST_DENSE_UNKNOWNS:
+        """`response` as a matrix, unless the pairs are too many."""
+        if pairs.nodes.shape[1] == 1:
+            return self.flexibility.between(pairs.nodes[:, 0]) if len(pairs.nodes) <= MOST_DENSE_PAIRS else None
+        if len(pairs.nodes) > MOST_DENSE_PAIRS // 6:
             return None
         nodes, place = np.unique(pairs.nodes, return_inverse=True)
         blend = np.zeros((len(pairs.nodes), len(nodes)))
         np.add.at(blend, (np.arange(len(blend))[:, None], place.reshape(pairs.nodes.shape)), pairs.shares)
         spread = np.kron(blend, np.eye(pairs.normals.shape[1]))
-        return spread @ self._flexibility.between(nodes).reshape(spread.shape[1], -1) @ spread.T
+        return spread @ self.flexibility.between(nodes) @ spread.T
 
     def give(self, pairs: Pairs, forces: Floats) -> Floats:
         """Roughly each pair's response to its own force."""
@@ -130,30 +137,33 @@ class Method(Protocol):
 class FactoredMethod:
     """Solves for the contact forces on the contact nodes alone, then for the whole body with the factor."""
 
-    def __init__(self, linearisation: Linearisation, solve_contact: Callable[[ContactProblem], Floats]) -> None:
+    def __init__(
+        self, linearisation: Linearisation, factor: Cholesky, solve_contact: Callable[[ContactProblem], Floats]
+    ) -> None:
         self._linearisation, self._solve_contact = linearisation, solve_contact
-        self._factor = linearisation.factor
+        self._factor = factor
 
     def improve(self, trial: Trial) -> tuple[Floats, Floats]:
         motion, velocity, load, forces = self._linearisation, trial.velocity, trial.load, trial.forces
         target = (trial.contact_target or 0.1 * (trial.allowed or 0)) if motion.is_delicate else trial.contact_target
         if target is None or not len(trial.near):
             return velocity + self._factor.solve(load), forces
-        if motion.is_delicate:
-            velocity, load = velocity + self._factor.solve(load), 0 * load
-        pairs, before = trial.pairs.only(trial.near), forces[trial.near]
+        factor, pairs, before = self._factor, trial.pairs.only(trial.near), forces[trial.near]
+        # Between the two halves of one solve, contact learns of the load and adds its own.
+        half, nodes, (spread, gather) = factor.begin(load), pairs.nodes.ravel(), motion.blending(pairs)
+        relative = pairs.relative(velocity) + gather(factor.peek(half, nodes))
         give, dense = motion.give(pairs, before), partial(motion.dense_response, pairs)
-        contact = ContactProblem(pairs, motion.response(pairs), give, pairs.relative(velocity), before, target, dense)
+        contact = ContactProblem(pairs, motion.response(pairs), give, relative, before, target, dense)
         if motion.is_delicate:  # the geometry is still to change, so an exact answer would be wasted
             size = float(np.linalg.norm(contact.imbalance(contact.velocity, before)))
             contact = replace(contact, target=max(target, 1e-5 * min(size, float(np.linalg.norm(before)) or size)))
         forces = forces.copy()
         forces[trial.near] = self._solve_contact(contact)
-        load = load + pairs.at_nodes(forces[trial.near] - before) * ~motion.fixed
-        return velocity + self._factor.solve(load), forces
+        factor.add(half, nodes, spread(forces[trial.near] - before))
+        return velocity + factor.finish(half), forces
 
 
-def method_for(problem: Problem) -> Callable[[Linearisation], Method]:
+def method_for(problem: Problem, contact: ContactSolver) -> Callable[[Linearisation], Method]:
     match problem.scene.solver.method:
         case "jax":
             from .jax_method import JaxSetup
@@ -164,5 +174,14 @@ def method_for(problem: Problem) -> Callable[[Linearisation], Method]:
 
             solve_contact = powell_solver(problem)
         case _:
-            solve_contact = ContactSolver().solve
-    return lambda linearisation: FactoredMethod(linearisation, solve_contact)
+            solve_contact = contact.solve
+
+    def method(motion: Linearisation) -> Method:
+        inverse = motion.factor
+        return (
+            FactoredMethod(motion, inverse, solve_contact)
+            if isinstance(inverse, Cholesky)
+            else IterativeMethod(motion, inverse)
+        )
+
+    return method

@@ -1,7 +1,7 @@
-"""A run as a generator of frames."""
+"""A run, step by step."""
 
 import warnings
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -14,32 +14,69 @@ from .._physics.problem import Problem
 from .._scene.mistakes import key_name
 from .._scene.scene import Scene
 from .accounts import Accounts
+from .checkpoint import packed, unpacked
+from .inverses import Inverter
 from .marching import March
+from .renumbering import renumbered
 from .validity import ValidityWatch
 
 
-def every_step(scene: Scene, mesh: Mesh) -> Generator[Frame]:
-    for key, reason in scene.warnings():
-        location = [int(part) if part.isdigit() else part for part in key.split(".")]
-        warnings.warn(f"{key_name(location)}: {reason}", ModelWarning, stacklevel=1)
-    with _numerical_trouble_explained():
-        problem = Problem(scene, mesh)
-        march = March(problem)
-        accounts, validity = Accounts(problem, march.state, march.first_pairs), ValidityWatch(problem)
-    time = 0.0
-    for step in range(scene.time.steps + 1):
-        start, time, iterations, residual = time, float(f"{step * scene.time.step:.15g}"), 0, 0.0
+class Simulation:
+    """From a `checkpoint` it goes on exactly as if it had never stopped. An unusable one starts it from time 0.
+
+    `first_end` is the end time that an automatic hardness is chosen for, which must not change when a run is extended.
+    """
+
+    def __init__(self, scene: Scene, mesh: Mesh, checkpoint: bytes = b"", first_end: float | None = None) -> None:
+        for key, reason in scene.warnings():
+            location = [int(part) if part.isdigit() else part for part in key.split(".")]
+            warnings.warn(f"{key_name(location)}: {reason}", ModelWarning, stacklevel=1)
+        self._time, memory = scene.time, unpacked(checkpoint) if checkpoint else None
+        self.step, self._iterations, self._residual = 0, 0, 0.0
         with single_threaded_blas(), _numerical_trouble_explained():
-            for solution in march.advance(start, time) if step else ():
-                accounts.record(solution)
-                validity.examine(solution, accounts.strain)
-                iterations, residual = iterations + solution.rounds, max(residual, solution.residual)
-            fields = accounts.fields(time) if scene.time.stores(step) else {}
-        # Copies, so that nothing a caller does to a frame can change the run.
-        state = march.state.displacement.copy(), march.state.velocity.copy(), march.state.temperature[:, 0].copy()
-        yield Frame(
-            step, time, *state, iterations, residual, fields, accounts.energy(), accounts.foundation_forces.copy()
+            mesh, self._places = renumbered(mesh)
+            problem = Problem(scene.changed({"time.end": first_end}) if first_end else scene, mesh)
+            self._inverter = Inverter(problem, memory["solver"] if memory else scene.solver.linear)
+            self._march, self._validity = March(problem, self._inverter), ValidityWatch(problem)
+            self._accounts = Accounts(problem, self._march.state, self._march.first_pairs, self._validity.strain_limit)
+            if memory:
+                self.step = memory["step"]
+                self._march.recall(memory["march"])
+                self._accounts.recall(memory["accounts"])
+
+    def advance(self) -> None:
+        start, self._iterations, self._residual = self._time.at(self.step), 0, 0.0
+        with single_threaded_blas(), _numerical_trouble_explained():
+            for solution in self._march.advance(start, self._time.at(self.step + 1)):
+                self._accounts.record(solution, self._time.stores(self.step + 1))
+                self._validity.examine(solution, self._accounts.survey.strained_volume)
+                self._iterations += solution.rounds
+                self._residual = max(self._residual, solution.residual)
+        self.step += 1
+
+    def frame(self) -> Frame:
+        """Of a step that is stored. Its arrays are copies, so nothing that a caller does can change the run."""
+        state, accounts = self._march.state, self._accounts
+        nodal = state.displacement, state.velocity, state.temperature[:, 0]
+        displacement, velocity, temperature = (each.take(self._places, axis=0) for each in nodal)
+        with _numerical_trouble_explained():
+            fields = {name: values.take(self._places, axis=0) for name, values in accounts.fields().items()}
+        return Frame(
+            self.step,
+            self._time.at(self.step),
+            displacement,
+            velocity,
+            temperature,
+            self._iterations,
+            self._residual,
+            fields,
+            accounts.energy(),
+            accounts.foundation_forces.copy(),
         )
+
+    def checkpoint(self) -> bytes:
+        parts = {"march": self._march.remember(), "accounts": self._accounts.remember()}
+        return packed({"step": self.step, "solver": self._inverter.name, **parts})
 
 
 @contextmanager

@@ -4,7 +4,6 @@ import warnings
 
 import numpy as np
 
-from .._arrays import Floats
 from .._errors import ModelWarning
 from .._physics.problem import Problem
 from .._physics.scales import allowed_depth
@@ -22,35 +21,30 @@ class ValidityWatch:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._said = problem, set[str]()
         mesh = problem.mesh
-        self._size = np.ptp(mesh.points, axis=0).max()
+        self._size, self._volume = np.ptp(mesh.points, axis=0).max(), mesh.volumes.sum()
+        self.strain_limit = STRAIN_LIMITS[problem.scene.body[0].kinematics]
         # The volume's mean of a displacement's gradient, as weights on the nodes.
         weighted = problem.elements.gradients * (mesh.volumes / mesh.volumes.sum())[:, None, None]
         self._mean_slope = np.array(
             [np.bincount(mesh.cells.ravel(), axis.ravel()) for axis in np.moveaxis(weighted, 2, 0)]
         )
 
-    def examine(self, solution: Solution, strain: Floats) -> None:
-        mesh, kinematics, time = self._problem.mesh, self._problem.scene.body[0].kinematics, solution.interval.time
+    def examine(self, solution: Solution, strained_volume: float) -> None:
+        kinematics, time = self._problem.scene.body[0].kinematics, solution.interval.time
         slope = self._mean_slope @ solution.state.displacement
         if kinematics == "linear" and np.degrees(np.linalg.norm(slope - slope.T) / 8**0.5) > LINEAR_DEGREES:
             self._say(
                 time,
                 f"the body has turned by more than {LINEAR_DEGREES}°, and swells. Use corotational kinematics.",
             )
-        limit = STRAIN_LIMITS[kinematics]
-        if (
-            "strain" not in self._said
-            and mesh.volumes @ (np.einsum("ij,ij->i", strain, strain) > limit**2) > STRAINED_SHARE * mesh.volumes.sum()
-        ):
-            self._said.add("strain")
+        if strained_volume > STRAINED_SHARE * self._volume:
+            limit = self.strain_limit
             self._say(time, f"strains exceed {limit:.0%}, beyond which {kinematics} kinematics are only a rough guide.")
         for foundation, (_, part) in zip(self._problem.scene.foundation, solution.pairs.groups(), strict=True):
-            law = foundation.compliance
-            if solution.reaction.depth[part].max(initial=0) > SUNK_SHARE * self._size:
+            law, depth = foundation.compliance, solution.reaction.depth[part].max(initial=0)
+            if depth > SUNK_SHARE * self._size:
                 self._say(time, f"the body has sunk far into {foundation.name}. Its compliance may be too soft.")
-            if isinstance(law, AutomaticCompliance) and solution.reaction.depth[part].max(initial=0) > allowed_depth(
-                law, mesh
-            ):
+            if isinstance(law, AutomaticCompliance) and depth > allowed_depth(law, self._size):
                 self._say(
                     time,
                     f"the body is deeper in {foundation.name} than allowed. Give a linear law with a greater hardness.",

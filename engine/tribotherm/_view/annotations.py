@@ -45,7 +45,7 @@ def annotations(scene: Scene, shape: Mesh | Surface, chosen: str) -> list[Annota
     facets = shape.boundary if isinstance(shape, Mesh) else shape.triangles
     surface = _Boundary(scene, shape.points, facets)
     regions = [("body.0.contact_region", "Contact region", CONTACT, body.contact_region, None)] + [
-        (f"body.0.{kind}.{at}", f"{type(each).model_config['title']} {at + 1}", colour, each.region, each)
+        (f"body.0.{kind}.{at}", f"{type(each).model_config['title']} {at + 1}", _nth(colour, at), each.region, each)
         for kind, colour in CONDITIONS.items()
         for at, each in enumerate(getattr(body, kind))
     ]
@@ -57,6 +57,12 @@ def annotations(scene: Scene, shape: Mesh | Surface, chosen: str) -> list[Annota
         if held.any() and key.split(".")[2] in ("traction", "pressure"):
             found += _arrows(title, colour, *surface.load_arrows(np.flatnonzero(held), condition.value))  # type: ignore[union-attr]
     return found
+
+
+def _nth(colour: Colour, place: int) -> Colour:
+    """Conditions of one kind differ in shade."""
+    red, green, blue = (part * (1, 0.6, 0.8)[place % 3] + 0.25 * (place % 3 == 2) for part in colour)
+    return min(red, 1), min(green, 1), min(blue, 1)
 
 
 class _Boundary:

@@ -9,7 +9,7 @@ from .._arrays import Floats, bounds_of, padded
 from .._result import Result, nodal_values
 from .look import Look
 
-LEASH = 0.12  # how far the body may stray, as a share of its size, before the camera goes along
+LEASH = 0.06  # how far the body may stray, as a share of its size, before the camera goes along
 VIEW_DEGREES = 30.0  # across the picture's shorter side
 ROOM = 1.15
 
@@ -25,7 +25,7 @@ class Camera:
     def of(cls, look: Look, dimension: int, bounds: Floats, travel: Floats) -> "Camera":
         """`look` has its focus and span. `bounds` are the undeformed body's."""
         assert look.focus and look.span
-        leash = LEASH * diagonal(bounds)
+        leash = LEASH * diagonal(bounds) * np.where(np.arange(3) == dimension - 1, 2.5, 1)  # so that a bounce shows
         focus = np.array(look.focus) + (travel - np.clip(travel, -leash, leash)) * look.follow
         if dimension == 2:
             return cls(focus, np.eye(3), look.span, False)

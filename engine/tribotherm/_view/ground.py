@@ -9,7 +9,7 @@ from .._mesh.foundations import Obstacle
 from .._mesh.mesh import facet_normals
 from .polydata import actor_of, move_points, polydata, set_texture_coordinates, texture_of
 
-TILE_COLOURS = {False: ((205, 209, 216), (188, 193, 202)), True: ((74, 79, 90), (61, 66, 76))}
+TILE_COLOURS = {False: ((205, 209, 216), (188, 193, 202)), True: ((98, 104, 116), (84, 90, 101))}
 TILE_SHARE = 0.175  # of the body's size
 TILE_PIXELS = 32
 GRID_LINES = 9

@@ -16,7 +16,7 @@ from .ground import Ground
 from .polydata import Sticker, actor_of, move_points, overwrite, polydata, texture_of
 from .skin import Skin
 
-BACKGROUNDS = {False: (0.953, 0.957, 0.969), True: (0.125, 0.137, 0.165)}
+BACKGROUNDS = {False: (0.953, 0.957, 0.969), True: (0.2, 0.216, 0.25)}
 BODY_COLOUR, EDGE_COLOUR = (0.725, 0.663, 0.867), (0.235, 0.204, 0.314)
 LIGHT = -0.35, 0.45, 1
 DIFFUSE = 0.5 * math.hypot(*LIGHT)  # so that a face seen squarely has just its colour in the legend

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._arrays import Floats, bounds_of
+from .._arrays import Floats, bounds_of, magnitude
 from .._errors import TribothermError
 from .._mesh.foundations import Obstacle
 from .._mesh.mesh import Mesh
 from .._mesh.surface import Surface
-from .._result import Result, magnitude, nodal_values
+from .._result import Result, nodal_values
 from .._scene.scene import Scene
 from .annotations import Colour, annotations
 from .camera import Camera, diagonal, framing, reach
@@ -42,6 +42,7 @@ class Stage:
         self._cameras: list[Camera] = []
         self._frames: list[object] = [None] * MOST_PANES  # what each pane holds, so that a mere turn reads nothing
         self._travels = [NO_TRAVEL] * MOST_PANES
+        self._bounds: Floats | None = None
         self._key: tuple[tuple[str, Colour], ...] = ()
         self._lay_out(1, 0)
 
@@ -88,7 +89,7 @@ class Stage:
         key = colour_key(self._key, letter, look.dark) if self._key else None
         pane.caption.show(key, letter, height - letter - (key.height if key else 0))
         pane.ground.show(list(obstacles), skin.bounds, diagonal(skin.bounds), 0.0, look.dark)
-        look = _framed(look, *framing(skin.bounds, dimension))
+        look = _framed(self._for_body(look, skin.bounds), *framing(skin.bounds, dimension))
         self._aim([Camera.of(look, dimension, skin.bounds, NO_TRAVEL)])
         return look
 
@@ -111,7 +112,7 @@ class Stage:
         holder.legend.show(key, width - key.width - letter, height - key.height - letter)
 
         boxes = [skin_of(result.mesh).bounds for result in results]
-        look, cameras = framed_for(look, results, boxes), []
+        look, cameras = framed_for(self._for_body(look, boxes[0]), results, boxes), []
         for at, (pane, result, box) in enumerate(zip(self._panes, results, boxes, strict=True)):
             self._show_frame(at, result, result.index_at(time), look, colouring)
             text = caption(captions[at], letter, look.dark) if at < len(captions) and captions[at] else None
@@ -161,6 +162,15 @@ class Stage:
         """Where the drawn vertex nearest to a point of the undeformed body now is."""
         shown = self._all[pane]
         return shown.points[magnitude(shown.skin.rest - point).argmin()] if shown.skin else None
+
+    def _for_body(self, look: Look, bounds: Floats) -> Look:
+        """A camera that was set for quite another body is fitted anew."""
+        before, self._bounds = self._bounds, bounds
+        if before is None:
+            return look
+        sizes = diagonal(before), diagonal(bounds)
+        apart = np.linalg.norm(before.mean(axis=0) - bounds.mean(axis=0))
+        return look if max(sizes) < 2 * min(sizes) and apart < 2 * max(sizes) else replace(look, focus=None, span=None)
 
     def _show_frame(self, at: int, result: Result, index: int, look: Look, colouring: Colouring) -> None:
         from .skin import skin_of

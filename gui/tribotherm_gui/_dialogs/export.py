@@ -5,7 +5,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QProcess, Qt, QUrl
+from PySide6.QtCore import QPoint, QProcess, Qt, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import (
     QDialog,
@@ -47,11 +47,12 @@ class ExportDialog(QDialog):
         self._file, self._blender = QLineEdit(), QLineEdit(placeholderText="Not found; Export will ask")
         self._hint, self._length, self._state = label(role="hint"), label(role="hint", wrap=False), label()
         self._state.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._bar = QProgressBar()
+        self._bar, self._mistake = QProgressBar(), label("The last frame must not come before the first.", "error")
         self._export = configured(button("Export", "Write the file", self._begin, primary=True), default=True)
         self._cancel = button("Cancel", "Stop, and write nothing", workbench.filing.cancel)
         self._open = button("Open", "Open what was written", self._open_written)
         self._folder = button("Show folder", "Open its folder", lambda: _open(self._written[0].parent))
+        self._size.setCurrentIndex(1)
         self._lay_out()
         self._kind.activated.connect(self._on_kind)
         for number in (self._first, self._last, self._every, self._rate):
@@ -61,14 +62,17 @@ class ExportDialog(QDialog):
     def offer(self, kind: str | None) -> None:
         if not self._mine:
             self._kind.setCurrentText(kind or self._kind.currentText())
-            self._file.setText(str(self._files.proposal(self._chosen.suffix)))
+            self._file.setText(str(self._files.proposal(self._chosen.suffix, recording=self._workbench.runs.current)))
             self._blender.setText(
                 self._workbench.preferences.get("blender", "") or str(tribotherm.find_blender() or "")
             )
             self._written = []
             self._state.clear()
+        appears = not self.isVisible()
         self.show()
         self._refresh()
+        if appears and (window := self.parentWidget()):  # over the forms, which leaves the view free
+            self.move(window.mapToGlobal(QPoint(8, 70)))
         self.raise_()
         self.activateWindow()
 
@@ -77,7 +81,7 @@ class ExportDialog(QDialog):
         return KINDS[self._kind.currentText()]
 
     def _lay_out(self) -> None:
-        self._settings = configured(QWidget(), minimumWidth=500)
+        self._settings = configured(QWidget(), minimumWidth=470)
         form = self._form = QFormLayout(self._settings)
         form.setContentsMargins(0, 0, 0, 0)
         for editor, name in (
@@ -99,6 +103,7 @@ class ExportDialog(QDialog):
         form.addRow("Format", self._kind)
         form.addRow("", self._hint)
         form.addRow("Frames", self._frames)
+        form.addRow(self._mistake)
         form.addRow("Frame rate", self._rates)
         form.addRow("Size", self._size)
         form.addRow("Field", self._field)
@@ -144,20 +149,25 @@ class ExportDialog(QDialog):
         if current:
             steps = current.result.scene.time
             speed = steps.step * steps.store_every * indices.step * rate
-            self._length.setText(f" lasts {len(indices) / rate:.3g} s, at {speed:.2g} × real speed")
+            self._length.setText(
+                f" lasts {len(indices) / rate:.3g} s"
+                + f", at {speed:.2g} × real speed" * (current.result.scene.units == "SI")
+            )
         self._settings.setEnabled(not self._mine)
         self._export.setEnabled(bool(current and indices) and not task.busy)
-        for widget, shown in ((self._bar, self._mine), (self._cancel, self._mine), (self._folder, bool(self._written))):
+        for widget, shown in (
+            (self._bar, self._mine and task.fraction is not None),
+            (self._cancel, self._mine),
+            (self._folder, bool(self._written)),
+        ):
             widget.setVisible(shown)
         self._open.setVisible(len(self._written) == 1)
         self._open.setText("Open in Blender" if self._written[:1] and self._written[0].suffix == ".blend" else "Open")
         if self._mine:
             self._bar.setValue(round(100 * (task.fraction or 0)))
-            self._state.setText(f"{task.stage}…")
-        elif not indices:
-            self._state.setText("The last frame must not come before the first.")
-        elif self._state.text().startswith("The last frame"):
-            self._state.clear()
+            self._state.setText(f"{task.stage}… {clock(task.elapsed)}")
+        self._mistake.setVisible(not indices)
+        self._export.setText("Render" if kind.blender and kind.suffix != ".blend" else "Export")
         self._state.setVisible(bool(self._state.text()))
 
     def _ask_for_file(self) -> None:
@@ -197,7 +207,10 @@ class ExportDialog(QDialog):
             }
             self._written, self._mine = [], True
             workbench.file(
-                f"Exporting {path.name}", lambda: self._write(current.result, path, options), self._done, self._ended
+                f"{'Blender is making' if kind.blender else 'Exporting'} {path.name}",
+                lambda: self._write(current.result, path, options),
+                self._done,
+                self._ended,
             )
         except TribothermError as error:
             self._ended(error)

@@ -25,6 +25,7 @@ from tribotherm import TribothermError
 from .._file_commands import FileCommands
 from .._forms.widgets import Choice, button, row
 from .._models import jobs
+from .._models.examples import PAPER
 from .._models.journal import Journal
 from .._models.task import Task
 from .._models.workbench import Workbench
@@ -149,8 +150,8 @@ class ConvergenceDialog(StudyDialog):
         self._fields = {}
         for name, title in (("edge", "edge length"), ("step", "time step")):
             for key, caption, usual in (
-                (f"{name}s", f"{title.capitalize()}s", "2, 4 and 8 times the reference's"),
-                (f"reference_{name}", f"Reference {title}", "half the finest above, or else the scene's own"),
+                (f"{name}s", f"{title.capitalize()}s", "such as 1/4 1/8 1/16; if empty, 2, 4 and 8 times the scene's"),
+                (f"reference_{name}", f"Reference {title}", "if empty, half the finest of those"),
             ):
                 self._fields[key] = configured(QLineEdit(placeholderText=usual), objectName=key)
                 self.form.insertRow(self.form.rowCount() - 1, caption, self._fields[key])
@@ -168,7 +169,7 @@ class ConvergenceDialog(StudyDialog):
 
 class PaperDialog(StudyDialog):
     def __init__(self, parent: QWidget, workbench: Workbench, files: FileCommands) -> None:
-        purpose = "Makes the paper's 2D pictures, its convergence plots and the strip of its four 3D simulations."
+        purpose = f"Makes the 2D pictures, the convergence plots and the strip of four 3D simulations of {PAPER}"
         super().__init__(parent, workbench, "Reproduce the paper", purpose, "paper-results")
         self._files, self._size = files, Choice(["Quick: coarse meshes and steps", "The paper's own: many minutes"])
         self.form.insertRow(0, "Size", self._size)

@@ -9,14 +9,12 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QBoxLayout, QCheckBox, QFormLayout, QLineEdit, QVBoxLayout, QWidget
 
 from .._models.document import Document
-from .._models.schema import Description, Node, applies, describe, description_at, starting_table, value_at
+from .._models.schema import SPELLINGS, Description, Node, applies, describe, description_at, starting_table, value_at
 from .._style import configured, label
 from .grids import MatrixEditor, PointsEditor
 from .number_field import NumberField
 from .rows import Changes, Row
 from .widgets import Choice, button, row
-
-SPELLINGS = {"jax": "JAX", "bdf2": "BDF2 (second order)", "euler": "Backward Euler"}
 
 
 class Form(QWidget):

@@ -41,8 +41,9 @@ class Row:
         caption.setToolTip(tip)
         for editor in editors:
             editor.setObjectName(editor.objectName() or self.key)
+            axis = f"<b>{editor.accessibleName()}</b>" * (len(editors) > 1)
             editor.setAccessibleName(f"{self.title} {editor.accessibleName()}".strip())
-            editor.setToolTip(tip)
+            editor.setToolTip(axis + tip)
         if self.unit:
             unit = label(self.unit.replace("degree", "°"), "hint", wrap=False)
             unit.setMinimumWidth(UNIT_WIDTH * (len(editors) == 1))  # vectors need the room themselves
@@ -62,7 +63,7 @@ class Row:
             self._reason.clear()
         except SceneError as error:
             cause = str(error).partition("\n")[0]
-            cause = cause.partition(": ")[2] or cause
+            cause = (cause.partition(": ")[2] or cause).removeprefix(f"{self.key.rpartition('.')[2]} ")
             if AMBIGUOUS.fullmatch(text := getattr(editor, "text", str)().strip()):
                 cause = f"write {text.replace(',', '')} or {text.replace(',', '.')}; the comma could mean either"
             self._reason.setText(f"Not applied: {cause}")

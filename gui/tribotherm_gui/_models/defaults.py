@@ -69,3 +69,18 @@ def thrown(name: str, source: dict[str, Any], placement: dict[str, Any], raw: Ar
         }
     )
     return scene.changed(seating.seated(scene, raw))
+
+
+def telling_value(scene: Scene, kind: str, size: float) -> dict[str, Any]:
+    """The first value of a new condition, if the usual one would overwhelm this material."""
+    material: Any = scene.body[0].material
+    numbers = material.density, material.heat_capacity, material.young or material.lame_mu
+    if scene.units != "SI" or not all(isinstance(each, float) for each in numbers):
+        return {}
+    warming = numbers[0] * numbers[1] * size / scene.time.end  # the flux that warms it by about a degree
+    name, usual, most = {
+        "heat_flux": ("value", 1e5, 30 * warming),
+        "convection": ("coefficient", 20, warming),
+        "pressure": ("value", 1e5, numbers[2] / 100),
+    }.get(kind, ("", 0, 0))
+    return {name: float(f"{most:.1g}")} if most < usual else {}

@@ -8,7 +8,7 @@ from typing import Any
 from tribotherm import Scene
 
 from .journal import counted
-from .schema import Description, describe, root
+from .schema import SPELLINGS, Description, describe, root
 
 
 @dataclass(frozen=True)
@@ -65,4 +65,4 @@ def _walk(
 def _written(value: Any) -> str:
     if isinstance(value, list):
         return f"({', '.join(map(_written, value))})"
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
+    return f"{value:.6g}" if isinstance(value, float) else SPELLINGS.get(value, str(value))

@@ -27,10 +27,12 @@ class Document(QObject):
         super().__init__()
         self.rejected: dict[str, str] = {}  # the titles of the fields on show that hold a value that was not applied
         self.replace(scene, name, ready_made=True)
+        self.unchosen = True  # only there so that the window has a scene
 
     def replace(self, scene: Scene, name: str, path: Path | None = None, *, ready_made: bool = False) -> None:
         self.state, self.path = State(scene, name, scene if ready_made else None), path
         self._saved: Scene | None = scene
+        self.unchosen = False
         self.earlier: list[State] = []
         self.later: list[State] = []
         self.replaced.emit()
@@ -95,7 +97,7 @@ class Document(QObject):
 
     def _move_to(self, state: State, history: list[State]) -> None:
         history.append(self.state)
-        self.state = state
+        self.state, self.unchosen = state, False
         self.changed.emit()
 
 

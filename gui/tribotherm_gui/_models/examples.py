@@ -5,6 +5,10 @@ from pathlib import Path
 import tribotherm
 from tribotherm_resources import EXAMPLES, NEW_SCENE
 
+PAPER = (
+    "Bartman, Bartosz, Jureczka and Szafraniec, “Numerical analysis of a non-clamped dynamic thermoviscoelastic "
+    "contact problem”."
+)
 FIRST_EXAMPLE = EXAMPLES / "skidding-ring.toml"
 
 

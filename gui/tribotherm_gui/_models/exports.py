@@ -30,11 +30,13 @@ KINDS = {
     "Animated GIF": Kind(".gif", "Plays anywhere. A small size keeps the file small."),
     "Picture (PNG)": Kind(".png", "The frame on show.", still=True),
     "Pictures (PNG sequence)": Kind(".png", "One numbered file for each frame."),
-    BLENDER: Kind(".blend", "One file with the view's camera, lights, foundations and legend.", blender=True),
+    BLENDER: Kind(
+        ".blend", "Has the view's camera, lights and legend. To render at once, choose Blender film.", blender=True
+    ),
     "Blender film (MP4)": Kind(".mp4", SLOW, blender=True),
     "Blender picture (PNG)": Kind(".png", f"The frame on show. {SLOW}", still=True, blender=True),
     DATA: Kind(".pvd", "The whole volume, with every field."),
     "USD animation": Kind(".usdc", "For any program that imports USD. Keep the ramp image beside the file."),
     "PLY sequence": Kind(".ply", "One file of the coloured surface for each frame."),
 }
-SIZES = {"1280 × 720": (1280, 720), "1920 × 1080": (1920, 1080), "3840 × 2160": (3840, 2160), "640 × 360": (640, 360)}
+SIZES = {f"{16 * side // 9} × {side}": (16 * side // 9, side) for side in (360, 720, 1080, 2160)}

@@ -16,7 +16,7 @@ from .dimension import converted
 from .document import Document
 from .dropping import dropped
 from .journal import Journal, clock
-from .points import Array, bounds_of, longest_side
+from .points import Array, bounds_of
 from .task import Task
 
 
@@ -98,7 +98,11 @@ class Geometry(QObject):
                 )
                 after = after.changed(seating.seated(after, raw))
             name = file.stem if file else document.state.name
-            document.advance(scene=after, name=name, baseline=after if fresh else document.state.baseline)
+            if document.unchosen:
+                document.replace(after, name, ready_made=True)
+                document.mark_unsaved()
+            else:
+                document.advance(scene=after, name=name, baseline=after if fresh else document.state.baseline)
             if file:
                 self._journal.note(" ".join([f"Imported {file.name}.", *content.notes]))
                 self._journal.tell(_welcome(after, raw, fresh, bool(content.notes)))
@@ -206,8 +210,7 @@ class Geometry(QObject):
             )
 
     def _show(self, wanted: tuple[object, bool], shape: Shape | None) -> None:
-        grown = shape and self.shape and not 0.5 < longest_side(shape.points) / longest_side(self.shape.points) < 2
-        self.shape, self._loaded, self._reframe = shape, wanted, self._reframe or bool(grown)
+        self.shape, self._loaded = shape, wanted
         if self.current:
             if shape is None:
                 self._waiting = None

@@ -36,11 +36,13 @@ class Runner(QObject):
     def paused(self) -> bool:
         return self.task.busy and not self._go.is_set()
 
-    def start(self, scene: Scene, mesh: Mesh) -> None:
+    def start(self, scene: Scene, mesh: Mesh, scene_name: str) -> None:
         path, name = self._runs.next_file()
         self._go.set()
         self._journal.note(f"Running {scene.time.steps:,} steps on {len(mesh.points):,} nodes.")
-        self.task.start("Preparing the solver", lambda: self._drive(scene, mesh, path, name), self._ended, self._ended)
+        self.task.start(
+            "Preparing the solver", lambda: self._drive(scene, mesh, path, (name, scene_name)), self._ended, self._ended
+        )
 
     def set_paused(self, paused: bool) -> None:
         (self._go.clear if paused else self._go.set)()
@@ -57,7 +59,7 @@ class Runner(QObject):
         if recording is self._filling and recording not in self._runs.all:
             self._runs.add(recording)
 
-    def _drive(self, scene: Scene, mesh: Mesh, path: Path, name: str) -> None:
+    def _drive(self, scene: Scene, mesh: Mesh, path: Path, names: tuple[str, str]) -> None:
         cancelled, total = self.task.cancelled, scene.time.steps
         durations: deque[float] = deque(maxlen=STEPS_AVERAGED)
         with closing(tribotherm.isolated(jobs.steps, scene, mesh, cancel=cancelled, label="The solver")) as items:
@@ -65,7 +67,7 @@ class Runner(QObject):
             first = next(steps)
             result = Result.create(path, scene, mesh)
             result.append(first)
-            self._filling = Recording(result, name, growing=True)
+            self._filling = Recording(result, *names, growing=True)
             self._began.emit(self._filling)
             last = time.monotonic()
             for item in steps:

@@ -25,6 +25,7 @@ def last_run() -> Path:
 class Recording:
     result: Result
     name: str
+    scene_name: str
     unsaved_seconds: float = 0.0  # of computing that closing would throw away
     growing: bool = False
     _scales: dict[str, ColourScale] = field(default_factory=dict)

@@ -7,6 +7,7 @@ from typing import Any
 from tribotherm import Scene
 
 Node = dict[str, Any]
+SPELLINGS = {"jax": "JAX", "bdf2": "BDF2 (second order)", "euler": "Backward Euler"}
 
 
 @cache

@@ -82,14 +82,14 @@ def nearest_node(result: Result, point: Array) -> int:
 
 TOPICS = (
     Topic("Temperature", lambda _: ("Temperature", "°C"), _temperatures, ("highest", "mean")),
-    Topic("Energy", lambda _: ("Energy", "J"), _energies, ("kinetic", "friction loss")),
+    Topic("Energy", lambda _: ("Energy", "J"), _energies, ("kinetic", "friction loss", "heat")),
     Topic("Contact force", lambda _: ("Force on foundation", "N"), _forces),
     Topic("Iterations", lambda _: ("Iterations", ""), lambda result, _: {"per step": result.history()["iterations"]}),
     Topic("Point", lambda look: Look.FIELDS[look.field], _at_points),
 )
 
 
-def write_csv(path: Path, series: list[Series], unit: str) -> None:
+def write_csv(path: Path, series: list[Series], unit: str, si: bool) -> None:
     """One row for each time; a run that has no frame then leaves its cell empty."""
     columns = [
         dict(zip((float(f"{time:.12g}") for time in each.times), each.values.tolist(), strict=True)) for each in series
@@ -100,7 +100,12 @@ def write_csv(path: Path, series: list[Series], unit: str) -> None:
         with draft.open("w", newline="", encoding="utf-8-sig") as file:
             writer = csv.writer(file)
             # A spreadsheet would work out a name that starts like a formula.
-            writer.writerow(["time", *("'" * name.lstrip().startswith(tuple("=+-@")) + name for name in names)])
+            writer.writerow(
+                [
+                    "time (s)" if si else "time",
+                    *("'" * name.lstrip().startswith(tuple("=+-@")) + name for name in names),
+                ]
+            )
             writer.writerows([time, *(each.get(time) for each in columns)] for time in sorted(set().union(*columns)))
         draft.replace(path)
     except OSError as error:

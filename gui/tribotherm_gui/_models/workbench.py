@@ -50,6 +50,13 @@ class Workbench(QObject):
     def out_of_date(self, recording: Recording | None) -> bool:
         return recording is not None and recording.result.scene != self.document.scene
 
+    def is_foreign(self, recording: Recording) -> bool:
+        """Whether it is a run of another scene altogether."""
+        return (
+            recording.scene_name != self.document.name
+            and recording.result.scene.body[0].mesh != self.document.scene.body[0].mesh
+        )
+
     def run(self) -> None:
         if self.document.rejected:
             titles = ", ".join(self.document.rejected.values())
@@ -93,7 +100,7 @@ class Workbench(QObject):
             except TribothermError:
                 result.close()
                 raise
-            return Recording(result, path.stem)
+            return Recording(result, path.stem, path.stem)
 
         self.file(f"Opening {path.name}", read, adopt)
 
@@ -142,7 +149,7 @@ class Workbench(QObject):
 
     def _start(self, mesh: tribotherm.Mesh) -> None:
         self._require_idle()
-        self.runner.start(self.document.scene, mesh)
+        self.runner.start(self.document.scene, mesh, self.document.name)
         if warning := seating.intrusion(self.document.scene, mesh.points):
             self.journal.warn(warning)
 

@@ -38,10 +38,10 @@ class GeometryPage(Page):
         self.add(
             button("Import a mesh…", "A surface such as STL or OBJ, or a volume mesh", import_mesh, primary=True),
             self._facts,
+            self._warning,
             self._unit_row,
             Form(self.document, [SOURCE, seating.PLACEMENT], edit=self._edit, hide=self._hidden),
             row(self._drop, self._seat),
-            self._warning,
             Form(self.document, ["units"], edit=self._edit),
             self._unit_size,
         )
@@ -56,7 +56,9 @@ class GeometryPage(Page):
             size = np.ptp(bounds_of(shape.points), axis=0)
             gap = seating.clearance(scene, shape.points) if len(size) == scene.dimension else None
             lines.append(f"Size: {' × '.join(f'{side:.3g}' for side in size)}{metres}")
-            lines.append(f"Height above the foundation: {tidy(gap, size.max()):.3g}{metres}" if gap is not None else "")
+            lines.append(
+                f"Height above the foundation: {tidy(gap, size.max(), 2):.3g}{metres}" if gap is not None else ""
+            )
         self._facts.setText("\n".join(lines))
         self._warning.setText(seating.intrusion(scene, shape.points) if shape else "")
         self._warning.setVisible(bool(self._warning.text()))

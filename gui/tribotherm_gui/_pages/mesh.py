@@ -41,7 +41,7 @@ class MeshPage(Page):
         for widget, text in (
             (self._estimate, estimate),
             (self._stage, f"{meshing.stage}… {clock(meshing.elapsed)}" if meshing.busy else ""),
-            (self._report, _report(shape) if shape else ""),
+            (self._report, _report(shape, self.document.scene.units == "SI") if shape else ""),
             (self._notes, _notes(shape) if shape else ""),
         ):
             widget.setText(text)
@@ -64,10 +64,11 @@ def cell_count(shape: Shape) -> str:
     return f"{len(shape.mesh.cells):,} {'tetrahedra' if shape.mesh.dimension == 3 else 'triangles'}"
 
 
-def _report(shape: Shape) -> str:
+def _report(shape: Shape, si: bool) -> str:
     if not (report := shape.report):
         return ""
     volume = f"{'Volume' if shape.points.shape[1] == 3 else 'Area'} {report['volume']:.4g}"
+    volume += (" m³" if shape.points.shape[1] == 3 else " m²") * si
     if report["surface_volume"]:
         volume += f", {report['volume'] / report['surface_volume']:.1%} of the surface's"
     quality = f"Quality {report['mean_quality']:.2f} on average, {report['min_quality']:.2f} at worst (1 is best)"

@@ -67,13 +67,17 @@ class RecordingPage(Page):
         if recording not in workbench.runs.all:
             return
         end = f"up to t = {result.time_of(-1):.6g}" + f" of {result.scene.time.end:g}" * (not result.complete)
+        end += " s" * (result.scene.units == "SI")
         self._facts.setText(f"{counted(len(result), 'frame')}, {end}\n{len(result.mesh.points):,} nodes")
         if self._compared is not self.document.scene:
             self._compared = self.document.scene
             found = differences([result.scene, self.document.scene])
             lines = [f"• {title}: {then}, now {now}" for title, (then, now) in found.items()]
             more = [f"and {len(lines) - MOST_LISTED} more"] * (len(lines) > MOST_LISTED)
-            self._changes.setText("\n".join(["Out of date. The scene has changed since:", *lines[:MOST_LISTED], *more]))
+            text = "\n".join(["Out of date. The scene has changed since:", *lines[:MOST_LISTED], *more])
+            self._changes.setText(
+                f"This is a run of {recording.scene_name}." if workbench.is_foreign(recording) else text
+            )
         for widget in (self._changes, self._restore):
             widget.setVisible(workbench.out_of_date(recording))
         self._save.setEnabled(not workbench.filing.busy)

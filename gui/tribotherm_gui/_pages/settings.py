@@ -12,7 +12,7 @@ from .._forms.form import Form
 from .._forms.law_plot import LawPlot
 from .._forms.picks import PicksEditor
 from .._forms.widgets import button, row
-from .._models import seating
+from .._models import defaults, seating
 from .._models.points import bounds_of, longest_side, tidy
 from .._models.schema import describe, description_at, starting_table, value_at
 from .._models.workbench import Workbench
@@ -57,7 +57,9 @@ class SettingsPage(Page):
     def append(self, key: str, select: Select, **settings: Any) -> None:
         content = self.document.scene.to_dict()
         fresh = starting_table(list_entry(description_at(content, key).node), self.document.scene)
-        entries = value_at(content, key)
+        entries, shape = value_at(content, key), self.workbench.geometry.shape
+        if shape:
+            settings |= defaults.telling_value(self.document.scene, key.rpartition(".")[2], longest_side(shape.points))
         self.document.edit({key: [*entries, fresh | settings]})
         select(f"{key}.{len(entries)}")
 

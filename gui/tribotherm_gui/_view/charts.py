@@ -68,13 +68,13 @@ class Chart(QWidget):
 
     @property
     def unit(self) -> str:
-        return self.topic.axis(self._workbench.viewing.look)[1] * self._si
+        return self.topic.axis(self._workbench.viewing.look)[1] * self.si
 
     def showEvent(self, event: QShowEvent) -> None:
         self._draw()
 
     @property
-    def _si(self) -> bool:
+    def si(self) -> bool:
         return all(each.result.scene.units == "SI" for each in self._workbench.runs.shown)
 
     def _request(self) -> None:
@@ -87,6 +87,9 @@ class Chart(QWidget):
 
     def _draw(self) -> None:
         series = self.series()
+        self._places = {
+            each.name: place for place, each in enumerate(series)
+        }  # a colour stays when others are left out
         if self.topic.title in ("Energy", "Contact force"):
             largest = max((np.abs(each.values).max() for each in series), default=0)
             series = [
@@ -110,7 +113,7 @@ class Chart(QWidget):
         self.plot.setLabel(
             "left", self.topic.axis(self._workbench.viewing.look)[0] + f" ({self.unit})" * bool(self.unit)
         )
-        self.plot.setLabel("bottom", "t" + " (s)" * self._si)
+        self.plot.setLabel("bottom", "t" + " (s)" * self.si)
         if [each.name for each in series] != list(self.curves):
             self._replace_curves([each.name for each in series])
         for each in series:
@@ -136,7 +139,8 @@ class Chart(QWidget):
         for curve in self.curves.values():
             self.plot.removeItem(curve)
         self.curves, entries = {}, []
-        for index, name in enumerate(names):
+        for name in names:
+            index = self._places[name]
             # Work is dashed, as it often lies right under the loss that it pays for.
             colour = "#d62728" if name == "imbalance" else CURVE_COLOURS[index % len(CURVE_COLOURS)]
             dashed = name.endswith(" work") or index >= len(CURVE_COLOURS)

@@ -87,8 +87,8 @@ class Handles(Tool):
             outlines = {self._near: outlines[self._near] + end - start}
             self._paint_readout(painter, self._move, end)
         for (kind, axis), line in reversed(outlines.items()):
-            colour = COLOURS["ink"] if kind == "scale" else AXIS_COLOURS[axis]
-            for ink, width in ((COLOURS["base"], 4.5), (colour, 4 if (kind, axis) == self._near else 2.2)):
+            colour = QColor("#2b303a") if kind == "scale" else AXIS_COLOURS[axis]
+            for ink, width in ((QColor("white"), 4.5), (colour, 4 if (kind, axis) == self._near else 2.2)):
                 painter.setPen(QPen(ink, width, c=Qt.PenCapStyle.RoundCap, j=Qt.PenJoinStyle.RoundJoin))
                 painter.setBrush(ink)
                 painter.drawPolyline(_polygon(line))

@@ -12,8 +12,16 @@ from .._models.workbench import Workbench
 from .._style import configured, icon, label
 from .colour_controls import ColourControls, field_choice
 
-ROOM_FOR_WORDS = 930
-CUTS = {"No cut": "", **{f"Cut {sign}{axis}": f"{'-' * (sign == '+')}{axis}" for axis in "yxz" for sign in "−+"}}
+ROOM_FOR_WORDS = 950
+CUTS = {
+    "No cut": "",
+    "Cut front": "y",
+    "Cut back": "-y",
+    "Cut left": "x",
+    "Cut right": "-x",
+    "Cut top": "-z",
+    "Cut bottom": "z",
+}
 
 
 class ViewBar(QToolBar):
@@ -32,7 +40,11 @@ class ViewBar(QToolBar):
         self.deformation.edited.connect(self._set_deformation)
         self.cut = configured(Choice(list(CUTS)), accessibleName="Cut", toolTip="Take away this side, to see inside")
         self.cut_place = configured(
-            QSlider(Qt.Orientation.Horizontal), accessibleName="Cut position", maximum=100, value=50
+            QSlider(Qt.Orientation.Horizontal),
+            accessibleName="Cut position",
+            toolTip="How much is cut away",
+            maximum=100,
+            value=50,
         )
         self.cut_place.setFixedWidth(80)
         self.cut.activated.connect(self._set_cut)
@@ -43,7 +55,7 @@ class ViewBar(QToolBar):
             self.addWidget(widget)
         self.addSeparator()
         self.addWidget(self.cut)
-        self.addWidget(self.cut_place)
+        self._cut_slider = self.addWidget(self.cut_place)
         self.addAction(commands["Edges"])
         spacer = QWidget()
         spacer.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
@@ -100,7 +112,7 @@ class ViewBar(QToolBar):
         self.deformation.set_value(look.deformation)
         self.cut.setEnabled(bool(mesh and mesh.dimension == 3))
         self.cut.setCurrentIndex(list(CUTS.values()).index(look.cut[0] if look.cut else ""))
-        self.cut_place.setEnabled(self.cut.isEnabled() and look.cut is not None)
+        self._cut_slider.setVisible(self.cut.isEnabled() and look.cut is not None)
         self._views.setEnabled((mesh.dimension if mesh else workbench.document.scene.dimension) == 3)
         self._commands["Edges"].setChecked(look.edges)
         self._commands["Follow"].setChecked(look.follow)

@@ -109,8 +109,16 @@ class Viewport(QWidget):
         if content == self._frames_drawn:  # a run has grown, past the frame on show
             return None
         self._frames_drawn, picture.sight.flat = content, shown[0].result.mesh.dimension == 2
-        stale = " (out of date)" * (len(shown) == 1 and workbench.out_of_date(shown[0]))
-        captions = [each.name + stale for each in shown if stale or len(workbench.runs.all) > 1]
+        notes = [
+            f" of {each.scene_name}"
+            if workbench.is_foreign(each)
+            else " (out of date)" * (len(shown) == 1 and workbench.out_of_date(each))
+            for each in shown
+        ]
+        captions = [
+            (each.name + note) * bool(note or len(workbench.runs.all) > 1)
+            for each, note in zip(shown, notes, strict=True)
+        ]
         results = [each.result for each in shown]
         return picture.sight.stage.show_frames(results, workbench.playback.time, look, captions, self._letter)
 

@@ -1,0 +1,95 @@
+"""What a run will need, before it starts. The constants are fitted to docs/performance.md."""
+
+import os
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from ._errors import TribothermError
+from ._mesh.mesh import Mesh
+from ._scene.scene import Scene
+
+FACTOR_SHARE = 0.4  # of the memory; a larger factor also takes longer to make than multigrid takes to catch up
+LIBRARIES = 300e6
+BYTES_A_CELL = {2: 600, 3: 1000}
+COROTATIONAL_BYTES_A_CELL = {2: 700, 3: 1800}
+MULTIGRID_BYTES_A_CELL = {2: 500, 3: 1100}
+BYTES_AN_ENTRY = 6.3  # the two factors, and the fronts while the larger is made
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Rough figures: memory to about a third, and time, on two cores, to a factor of two or three."""
+
+    memory: float  # bytes
+    disk: float
+    seconds: float
+    solver: str  # "factor" or "multigrid"
+    fits: bool
+
+    def __str__(self) -> str:
+        time = (
+            f"{self.seconds:.0f} s"
+            if self.seconds < 90
+            else f"{self.seconds / 60:.0f} min"
+            if self.seconds < 5400
+            else f"{self.seconds / 3600:.1f} h"
+        )
+        by = ", by multigrid" * (self.solver == "multigrid")
+        return f"about {time}{by}, {sized(self.memory)} of memory and {sized(self.disk)} on disk"
+
+
+def estimate(scene: Scene, mesh: Mesh) -> Estimate:
+    """The memory, disk space and time that a run is expected to take."""
+    entries, cells, wanted = factor_entries(mesh), len(mesh.cells), scene.solver.linear
+    factored = wanted == "factor" or (
+        wanted == "automatic" and memory_needed(scene, mesh, entries) <= FACTOR_SHARE * memory_limit()
+    )
+    memory = memory_needed(scene, mesh, entries if factored else 0)
+    per_cell = cells * (mesh.dimension / 3) ** 2
+    if factored:
+        start, step = 1.5e-5 * cells + 3e-12 * entries**1.5, 0.006 + 2e-7 * per_cell + 8e-10 * entries
+    else:
+        start, step = 4e-5 * cells, 0.02 + 2e-6 * per_cell
+    step *= 4 if scene.body[0].kinematics == "corotational" else 1
+    frames = 1 + -(-scene.time.steps // scene.time.store_every)
+    disk = frames * len(mesh.points) * (24 + 20 * mesh.dimension) + 20 * cells
+    seconds = 2 + start + scene.time.steps * step
+    return Estimate(memory, disk, seconds, "factor" if factored else "multigrid", memory <= memory_limit())
+
+
+def factor_entries(mesh: Mesh) -> float:
+    """Of the factor for motion, if the body is bulky."""
+    nodes = len(mesh.points)
+    return 53 * nodes ** (4 / 3) if mesh.dimension == 3 else 30 * nodes**1.13
+
+
+def memory_needed(scene: Scene, mesh: Mesh, entries: float) -> float:
+    """With a factor of so many entries, or with none by multigrid."""
+    per_cell = BYTES_A_CELL[mesh.dimension] + MULTIGRID_BYTES_A_CELL[mesh.dimension] * (not entries)
+    per_cell += COROTATIONAL_BYTES_A_CELL[mesh.dimension] * (scene.body[0].kinematics == "corotational")
+    return LIBRARIES + per_cell * len(mesh.cells) + BYTES_AN_ENTRY * entries
+
+
+def memory_limit() -> float:
+    """TRIBOTHERM_MEMORY in GB, or else the machine's or its container's."""
+    import psutil
+
+    with suppress(KeyError, ValueError):
+        return 1e9 * float(os.environ["TRIBOTHERM_MEMORY"])
+    limit = psutil.virtual_memory().total
+    with suppress(OSError, ValueError):
+        limit = min(limit, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return float(limit)
+
+
+def require_memory(needed: float) -> None:
+    if needed > memory_limit():
+        raise TribothermError(
+            f"This run needs about {sized(needed)} of memory, and there are {sized(memory_limit())}. "
+            "Use a coarser mesh."
+        )
+
+
+def sized(count: float) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{max(1, count / 1e6):.0f} MB"
