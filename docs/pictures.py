@@ -1,6 +1,6 @@
 """Make the pictures of the manual and of the start page anew.
 
-    xvfb-run -s "-screen 0 1400x900x24" .venv/bin/python docs/pictures.py [tutorial] [thumbnails] [readme]
+    xvfb-run -s "-screen 0 1400x900x24" .venv/bin/python docs/pictures.py [tutorial] [thumbnails] [readme] [icon]
 
 `readme` needs Blender, and the Stanford bunny in ../shared.
 """
@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 import trimesh
+from matplotlib import colormaps
 from PIL import Image
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
@@ -23,7 +24,7 @@ import tribotherm
 from tribotherm import Look
 from tribotherm_gui._view.opengl import request_format
 from tribotherm_gui._window import MainWindow
-from tribotherm_resources import EXAMPLES
+from tribotherm_resources import EXAMPLES, ICON
 
 IMAGES = Path(__file__).resolve().parent / "images"
 BUNNY = Path(__file__).resolve().parents[2] / "shared" / "meshes" / "bunny-43k.vtu"
@@ -46,6 +47,17 @@ def thumbnails() -> None:
             )
         middle = Image.open("frame.png").crop((288, 60, 1312, 636))  # without the legend and the time
         middle.resize((448, 252), Image.Resampling.LANCZOS).save(path.with_suffix(".jpg"), quality=88)
+
+
+def icon() -> None:
+    """A ball that glows where it touches the floor."""
+    y, x = np.mgrid[-1:1:1024j, -1:1:1024j]
+    pixels = np.tile([0.95, 0.95, 0.97, 1], (1024, 1024, 1))
+    pixels[y > 0.56] = 0.33, 0.35, 0.42, 1
+    ball = (np.hypot(x, y + 0.02) < 0.66) & (y <= 0.56)
+    pixels[ball] = colormaps["plasma"](np.exp(-1.6 * np.hypot(0.7 * x, y - 0.6)[ball] ** 1.3))
+    pixels[np.abs(x) ** 6 + np.abs(y) ** 6 > 0.8, 3] = 0
+    Image.fromarray((255 * pixels).astype(np.uint8)).resize((256, 256), Image.Resampling.LANCZOS).save(ICON)
 
 
 def readme() -> None:
@@ -116,7 +128,7 @@ def tutorial() -> None:
     guide.shoot("tutorial-look")
     workbench.viewing.probe(None)
     workbench.viewing.change(cut=None)
-    workbench.document.edit({"body.0.heat_flux": [{"region": {"picks": []}, "value": 50}]})
+    workbench.document.edit({"body.0.heat_flux": [{"region": {"picks": []}, "value": 100}]})
     guide.select("body.0.heat_flux.0")
     guide.click_on([0.021, 0, 0.031])
     guide.shoot("tutorial-pick")
@@ -135,6 +147,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         os.environ["XDG_CONFIG_HOME"] = os.environ["XDG_CACHE_HOME"] = scratch
-        for job in (thumbnails, tutorial, readme):
+        for job in (icon, thumbnails, tutorial, readme):
             if job.__name__ in sys.argv[1:] or not sys.argv[1:]:
                 job()

@@ -3,6 +3,7 @@
 python3 packaging/launch.py [FILE]                  open the window; with no display, run the example
 python3 packaging/launch.py test [--blender] [...]  run the tests; other arguments go to pytest
 python3 packaging/launch.py setup                   only install
+python3 packaging/launch.py bundle                  build the self-contained folder dist/tribotherm
 """
 
 import hashlib
@@ -23,7 +24,7 @@ WINDOW_LIBRARIES = (
     "libgl1 libegl1 libgl1-mesa-dri libglib2.0-0 libdbus-1-3 libfontconfig1 fonts-dejavu-core libxkbcommon-x11-0 "
     "libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0"
 )
-TEST_LIBRARIES = "xvfb xauth"
+TEST_LIBRARIES = "xvfb xauth git"
 BLENDER_LIBRARIES = "libsm6 libice6 libxi6 libxrender1 libxfixes3 libxt6"
 
 TWO_AT_A_TIME = ["--numprocesses=2", "--dist=worksteal"]
@@ -31,9 +32,9 @@ TWO_AT_A_TIME = ["--numprocesses=2", "--dist=worksteal"]
 # Numba compiles on first use. Doing that here makes the first press of Run as quick as the later ones.
 WARM_UP = """
 import tribotherm, tribotherm_resources
-for path in ("skidding-ring.toml", "squeezed-block.toml", "paper-3d-1-base.toml"):
+for path in ("skidding-ring.toml", "squeezed-block.toml", "paper-3d-1-base.toml", "rolling-ball.toml"):
     scene = tribotherm.load_scene(tribotherm_resources.EXAMPLES / path)
-    list(tribotherm.simulate(scene.changed({"time.end": 0.6})))
+    list(tribotherm.simulate(scene.changed({"time.end": 60 * scene.time.step})))
 """
 
 
@@ -45,7 +46,7 @@ def main(arguments: list[str]) -> int:
         return 0
     testing, blender = arguments[:1] == ["test"], "--blender" in arguments
     headless = sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
-    if headless and arguments and arguments[0] not in ("test", "setup"):
+    if headless and arguments and arguments[0] not in ("test", "setup", "bundle"):
         sys.exit(f"There is no display to open {arguments[0]} on. Use `launch.py setup`, then .venv/bin/tribotherm.")
 
     install_system_packages(f"{WINDOW_LIBRARIES} {TEST_LIBRARIES * testing} {BLENDER_LIBRARIES * blender}".split())
@@ -59,6 +60,8 @@ def main(arguments: list[str]) -> int:
         return subprocess.call([python, "-m", "pytest", *passed_on], cwd=ROOT, env=variables)
     if arguments == ["setup"]:
         print(f"Ready. The commands are in {Path(python).parent}.")
+    elif arguments == ["bundle"]:
+        bundle(python)
     elif headless:
         demonstrate(python)
     else:
@@ -124,6 +127,15 @@ def demonstrate(python: str) -> None:
     for export in (picture, film):
         run("export the example", python, "-m", "tribotherm", "export", result, export)
     print(f"Picture: {picture}\nFor Blender (File > Import > Universal Scene Description): {film}")
+
+
+def bundle(python: str) -> None:
+    places = ["--distpath", str(ROOT / "dist"), "--workpath", str(ROOT / "build")]
+    run("build the bundle", python, "-m", "PyInstaller", "--noconfirm", *places, str(PINS / "tribotherm.spec"))
+    menu = [PINS / "tribotherm.desktop", PINS / "add-to-menu.sh"] * (sys.platform == "linux")
+    for file in (ROOT / "LICENSE", EXAMPLE.parent.parent / "icon.png", *menu):
+        shutil.copy(file, ROOT / "dist" / "tribotherm")
+    print(f"The bundle is {ROOT / 'dist' / 'tribotherm'}. Start tribotherm-gui in it.")
 
 
 def run(purpose: str, *command: str) -> None:

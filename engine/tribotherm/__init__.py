@@ -3,7 +3,7 @@
 from ._child import isolated
 from ._errors import CancelledError, ConvergenceError, ModelWarning, SceneError, TribothermError
 from ._export import export
-from ._export.blender import find_blender
+from ._export.finding import find_blender
 from ._frame import Frame
 from ._mesh.foundations import Obstacle
 from ._mesh.keeping import build_mesh, kept_mesh, save_scene
@@ -20,6 +20,8 @@ from ._sizing import Estimate, estimate
 from ._studies.bunny import download_bunny, with_bunny
 from ._studies.convergence import Study, convergence_study
 from ._studies.paper import reproduce_paper
+from ._sweeps.sweep import sweep
+from ._sweeps.values import sweep_values
 from ._view.look import Look
 from ._view.stage import Stage
 
@@ -59,6 +61,8 @@ __all__ = [
     "save_scene",
     "simulate",
     "suggest_step",
+    "sweep",
+    "sweep_values",
     "tetrahedralize",
     "with_bunny",
 ]

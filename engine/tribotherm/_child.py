@@ -19,7 +19,10 @@ from typing import IO, Any
 
 from ._errors import CancelledError, TribothermError
 
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 POLL_SECONDS = 0.05
+ITEMS_AHEAD = 2
+SERVE_FLAG = "--serve-tribotherm"  # for a bundle, which has no Python to give BOOTSTRAP to
 NO_CONSOLE = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 # The child takes its parent's search path first, so that it finds the same modules.
 BOOTSTRAP = (
@@ -33,21 +36,22 @@ def isolated(
     cancel: threading.Event | None = None,
     label: str = "The calculation",
     on_output: Callable[[str], None] | None = None,
+    threads: int | None = None,
 ) -> Generator[Any]:
     """Yield what `function(*arguments)` yields, or the one value it returns, computed in a child process.
 
     The function must be importable. The child runs a few items ahead at most, and is killed when
     `cancel` is set or the generator is closed. A crash raises `TribothermError`, naming `label`.
-    `on_output` gets each line that the child prints, from another thread.
+    `on_output` gets each line that the child prints, from another thread. `threads` limits its solver.
     """
     # A killed child cannot tidy up, so its temporary files go where its parent can.
     scratch = tempfile.TemporaryDirectory(prefix="tribotherm-", ignore_cleanup_errors=True)
     child = subprocess.Popen(
-        [sys.executable, "-P", "-c", BOOTSTRAP],
+        [sys.executable, *([SERVE_FLAG] if getattr(sys, "frozen", False) else ["-P", "-c", BOOTSTRAP])],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        env=os.environ | {"TMPDIR": scratch.name},
+        env=os.environ | {"TMPDIR": scratch.name} | ({"TRIBOTHERM_THREADS": str(threads)} if threads else {}),
         creationflags=NO_CONSOLE,
     )
     messages: queue.Queue[tuple[str, Any]] = queue.Queue(maxsize=1)
@@ -97,13 +101,15 @@ def system_environment() -> dict[str, str]:
 
 def _converse(child: subprocess.Popen[bytes], request: Any, messages: queue.Queue[tuple[str, Any]]) -> None:
     assert child.stdin and child.stdout
-    with child.stdout:
+    with child.stdout, suppress(OSError), child.stdin:
         try:
-            with child.stdin:
-                pickle.dump(sys.path, child.stdin)
-                pickle.dump(request, child.stdin, protocol=5)
+            pickle.dump(sys.path, child.stdin)
+            pickle.dump(request, child.stdin, protocol=5)
+            child.stdin.flush()
             while True:
                 messages.put(pickle.load(child.stdout))
+                with suppress(OSError):  # it may have ended, with items still on their way
+                    os.write(child.stdin.fileno(), b".")
         except (EOFError, OSError, pickle.UnpicklingError):
             messages.put(("gone", None))
         except Exception as error:
@@ -136,12 +142,21 @@ def serve() -> None:
     if hasattr(signal, "SIGPIPE"):
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # an orphan ends at its next output
 
+    room = threading.Semaphore(ITEMS_AHEAD)
+
+    def listen() -> None:
+        while os.read(0, 1):  # a byte for each item that has been taken
+            room.release()
+        os._exit(1)  # the parent is gone
+
     def send(kind: str, content: Any) -> None:
+        room.acquire()
         pickle.dump((kind, content), channel, protocol=5)
         channel.flush()
 
     try:
         function, arguments = pickle.load(sys.stdin.buffer)
+        threading.Thread(target=listen, daemon=True).start()
         outcome = function(*arguments)
         for item in outcome if isinstance(outcome, Generator) else [outcome]:
             send("item", item)

@@ -1,5 +1,7 @@
 """The errors that users see. Each message names its cause and needs no traceback."""
 
+from collections.abc import Sequence
+
 
 class TribothermError(Exception):
     """Input that cannot be used, or work that could not be finished."""
@@ -7,6 +9,8 @@ class TribothermError(Exception):
 
 class SceneError(TribothermError):
     """A scene that is not valid."""
+
+    _locations: Sequence[Sequence[str | int]] = ()  # the key that each line of the message is about
 
 
 class ConvergenceError(TribothermError):

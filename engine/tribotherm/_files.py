@@ -1,7 +1,9 @@
 """Reading and writing files so that a failure is explained and harms nothing."""
 
 import codecs
+import errno
 import os
+import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -27,36 +29,54 @@ def read_bytes(path: Path, limit: int | None = None) -> bytes:
         # A stranger's scene may name a device or a pipe, which never ends.
         if path.exists() and not path.is_file():
             raise TribothermError(f"Cannot read {path}: it is not an ordinary file.")
+        if not path.exists():
+            raise TribothermError(f"Cannot read {path}: no such file. Has it been moved or renamed?")
         if limit and path.stat().st_size > limit:
-            raise TribothermError(f"Cannot read {path}: it is larger than {limit:,} bytes.")
+            raise TribothermError(f"Cannot read {path}: it is larger than the limit of {limit:,} bytes.")
         return path.read_bytes()
 
 
 def decode(content: bytes) -> str:
-    """Decode text as editors save it: UTF-8, UTF-16 with a mark, or the Western code page."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+    """Decode text as editors save it: UTF-8, UTF-16 or -32, or the Western code page."""
+    start = content[:200]
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        text = content.decode("utf-32", errors="replace")
+    elif start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = content.decode("utf-16", errors="replace")
+    elif zeros := [
+        order
+        for order, at in (("le", 1), ("be", 0))
+        if start[at::2].count(0) > len(start) / 3 and 0 not in start[1 - at :: 2]
+    ]:
+        text = content.decode(f"utf-16-{zeros[0]}", errors="replace")
     else:
         try:
-            text = content.decode("utf-8-sig")
+            text = content.decode("utf-8")
         except UnicodeDecodeError:
-            text = content.decode("cp1252", errors="replace")
+            text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    text = text.replace("\ufeff", "").removesuffix("\x1a").replace("\r\r\n", "\n")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def draft_name(path: Path) -> Path:
     """A hidden name beside `path`, with the same extension because writers choose formats by it."""
-    return path.with_name(f".{path.stem}.{uuid.uuid4().hex[:8]}{path.suffix}")
+    return path.with_name(f".{path.stem[:50]}.{uuid.uuid4().hex[:8]}{path.suffix}")
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Give a file to write, which takes the place of `path` only once it is whole."""
-    draft = draft_name(path)
     with explained("write", path):
-        draft.touch()
+        path = path.resolve()  # a link stays a link
+        if path.exists() and not os.access(path, os.W_OK):
+            raise PermissionError(errno.EACCES, "")
+        (draft := draft_name(path)).touch()
         try:
             yield draft
+            with draft.open("r+b") as file:
+                os.fsync(file.fileno())  # or a power cut could leave the new name with no content
+            if path.exists():
+                shutil.copymode(path, draft)
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)

@@ -203,7 +203,9 @@ class Result:
             raise TribothermError(f"{self.path} has format {version}; this Tribotherm reads up to {FORMAT}. Update it.")
         self.scene = scene_from_text(file["scene"].asstr()[()], self.path.resolve().parent)
         notes, volume = tuple(file["mesh/notes"].asstr()[()]), float(file["mesh/surface_volume"][()])
-        self.mesh = Mesh(file["mesh/points"][()], file["mesh/cells"][()], notes, volume or None)
+        names = file["mesh/region_names"].asstr()[()] if "mesh/region_names" in file else ()
+        regions = {name: file[f"mesh/regions/{index}"][()] for index, name in enumerate(names)}
+        self.mesh = Mesh(file["mesh/points"][()], file["mesh/cells"][()], notes, volume or None, regions)
         self.obstacles = [
             Obstacle(each, (stored["points"][()], stored["triangles"][()]))
             if (stored := file.get(f"foundations/{index}"))

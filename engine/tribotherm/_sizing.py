@@ -9,7 +9,7 @@ from ._errors import TribothermError
 from ._mesh.mesh import Mesh
 from ._scene.scene import Scene
 
-FACTOR_SHARE = 0.4  # of the memory; a larger factor also takes longer to make than multigrid takes to catch up
+FACTOR_SHARE = 0.5  # of the memory; a larger factor also takes longer to make than multigrid takes to catch up
 LIBRARIES = 300e6
 BYTES_A_CELL = {2: 600, 3: 1000}
 COROTATIONAL_BYTES_A_CELL = {2: 700, 3: 1800}

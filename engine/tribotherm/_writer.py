@@ -141,6 +141,8 @@ def _begin(path: Path, scene: Scene, mesh: Mesh, obstacles: list[Obstacle], room
         "mesh/notes": np.array(mesh.notes, dtype=h5py.string_dtype()),
         "mesh/surface_volume": mesh.surface_volume or 0.0,
     }
+    header["mesh/region_names"] = np.array(list(mesh.regions), dtype=h5py.string_dtype())
+    header |= {f"mesh/regions/{index}": rows for index, rows in enumerate(mesh.regions.values())}
     for index, obstacle in enumerate(obstacles):
         if isinstance(obstacle.foundation.geometry, Imported) and obstacle.surface:
             header[f"foundations/{index}/points"], header[f"foundations/{index}/triangles"] = obstacle.surface

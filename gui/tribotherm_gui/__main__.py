@@ -5,6 +5,7 @@ import gc
 import os
 import signal
 import sys
+import threading
 from pathlib import Path
 
 
@@ -25,12 +26,20 @@ def main() -> int:
     request_format()
     application = QApplication(sys.argv[:1])
     application.setApplicationName("Tribotherm")
+    application.setDesktopFileName("tribotherm")
     window = MainWindow()
     sys.excepthook = lambda _, error, __: window.workbench.journal.fail(error)
+    threading.excepthook = lambda failure: window.workbench.journal.fail(failure.exc_value or RuntimeError())
     window.show()
     window.activateWindow()
     if file:
         window.files.open_path(file)
+        if window.workbench.runs.scratch.abandoned():
+            window.workbench.journal.tell(
+                "Unsaved work from before a crash is kept. Start without a file to get it back."
+            )
+    else:
+        window.workbench.autosave.recover()
     # Python sees signals only while it runs, so a timer wakes it.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: application.exit(130))
@@ -41,7 +50,7 @@ def main() -> int:
     gc.freeze()
     window.viewport.loading.changed.connect(gc.freeze)
     status = application.exec()
-    window.shut_down()
+    window.shut_down(keep=True)
     return status
 
 

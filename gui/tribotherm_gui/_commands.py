@@ -13,6 +13,7 @@ from tribotherm import Look
 from tribotherm_resources import NEW_SCENE
 
 from ._dialogs.studies import ConvergenceDialog, PaperDialog
+from ._dialogs.sweep import SweepDialog
 from ._models.examples import examples, heading
 from ._models.exports import BLENDER
 from ._models.runs import last_run
@@ -110,6 +111,7 @@ class Commands(QObject):
         )
         add("Stop", "End the run, keeping its frames", workbench.stop, "stop", "Shift+F5")
         self._menu.addSeparator()
+        add("Parameter sweep…", "Run the scene over a grid of values", lambda: SweepDialog(window, workbench).show())
         add("Convergence study…", "Measure this scene's errors", lambda: ConvergenceDialog(window, workbench).show())
         add("Reproduce the paper…", "Make all its figures", lambda: PaperDialog(window, workbench, window.files).show())
 

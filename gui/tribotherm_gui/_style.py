@@ -7,6 +7,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication, QLabel, QWidget
 
+from tribotherm_resources import ICON
+
 Widget = TypeVar("Widget", bound=QWidget)
 THEMES = ("System", "Light", "Dark")
 SHADES = {
@@ -69,7 +71,7 @@ class Theme(QObject):
         super().__init__()
         self.dark = False
         QApplication.setStyle("Fusion")
-        QApplication.setWindowIcon(qtawesome.icon("mdi6.fire", color="#e8602c"))
+        QApplication.setWindowIcon(QIcon(str(ICON)))
         QApplication.styleHints().colorSchemeChanged.connect(self.follow_system)
         self.choose(choice)
 

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QSplitter, QStackedWidg
 from ._commands import Commands
 from ._dialogs.export import ExportDialog
 from ._dialogs.studies import StudyDialog
+from ._dialogs.trouble import TroubleDialog
 from ._feedback import Banner, Log, Status
 from ._file_commands import FileCommands
 from ._models.workbench import Workbench
@@ -39,6 +40,8 @@ class MainWindow(QMainWindow):
         self.view_bar = ViewBar(workbench, self.commands.all, self.commands.views)
         self.start_page = StartPage(self.files, workbench.preferences, self.show_scene)
         self.export_dialog: ExportDialog | None = None
+        self._trouble = TroubleDialog(self, self.log)
+        workbench.journal.broke.connect(self._trouble.report)
         self._open = True
         self._lay_out()
         self.setAcceptDrops(True)
@@ -70,7 +73,8 @@ class MainWindow(QMainWindow):
         self.workbench.preferences.set("theme", choice)
         self.theme.choose(choice)
 
-    def shut_down(self) -> None:
+    def shut_down(self, keep: bool = False) -> None:
+        """With `keep`, for an end that the user has not agreed to, unsaved work comes back at the next start."""
         if self._open:
             self._open = False
             self.workbench.preferences.set("window", self.saveGeometry())
@@ -80,7 +84,7 @@ class MainWindow(QMainWindow):
             for dialog in self.findChildren(StudyDialog):
                 dialog.reject()
             self.viewport.shut_down()
-            self.workbench.shut_down()
+            self.workbench.shut_down(keep)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._open and not (self.files.may_discard_scene() and self.files.may_discard_runs()):

@@ -98,7 +98,7 @@ def test_closing_during_a_run_leaves_nothing(user, frames):
     user.wait_for_frames(frames)
     assert user.window.close()
     assert not workers()
-    assert not user.workbench.runs._scratch.exists()
+    assert not user.workbench.runs.scratch.folder.exists()
 
 
 def test_a_step_that_fails_is_explained_and_the_rest_kept(user, tmp_path):

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -75,6 +76,15 @@ def _parser() -> argparse.ArgumentParser:
     export = add(commands.export, "result", json=False)
     export.add_argument("output", type=Path, help=f"ends in {', '.join(EXPORT_SUFFIXES)}")
     _add_export_flags(export)
+
+    sweep = add(commands.sweep, "scene", json=True)
+    sweep.add_argument("-o", "--output", type=Path, required=True, metavar="FOLDER")
+    values = "a key such as foundation.0.friction.bound, then its values or FIRST:LAST:COUNT; may be repeated"
+    sweep.add_argument("--vary", nargs="+", action="append", required=True, metavar=("KEY", "VALUE"), help=values)
+    sweep._negative_number_matcher = re.compile(r"-\.?\d")  # so that -1e3 and -2:2:5 are values, not flags
+    where = sweep.add_mutually_exclusive_group()
+    where.add_argument("--scheduler", metavar="ADDRESS", help="of your own Dask cluster")
+    where.add_argument("--workers", type=int, metavar="N", help="cases at a time on this computer")
 
     converge = add(commands.converge, "scene", json=True)
     converge.add_argument("-o", "--output", type=Path, required=True, metavar="FOLDER")

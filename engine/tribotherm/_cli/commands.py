@@ -17,6 +17,8 @@ from .._sizing import estimate
 from .._studies.bunny import download_bunny
 from .._studies.convergence import convergence_study, make_folder
 from .._studies.paper import reproduce_paper
+from .._sweeps.sweep import sweep as run_sweep
+from .._sweeps.values import sweep_values
 from .._view.look import Look
 from .output import answer, bar, print_table, say, share_bar, stages
 
@@ -108,6 +110,29 @@ def export(options: Namespace) -> None:
         )
     names = " and ".join(map(str, files)) if len(files) <= 2 else f"{counted(len(files), 'file')}, from {files[0]}"
     say(f"Wrote {names}.")
+
+
+def sweep(options: Namespace) -> None:
+    """Run a scene over a grid of parameters. The same command goes on with one that was stopped."""
+    grid = {key: sweep_values(*words) for key, *words in options.vary}
+    if len(grid) < len(options.vary):
+        raise TribothermError("Each key may be varied only once.")
+    with bar("case") as progress:
+        rows = run_sweep(
+            load_scene(options.scene),
+            grid,
+            options.output,
+            scheduler=options.scheduler,
+            workers=options.workers,
+            progress=lambda rows: progress(sum(row["status"] != "waiting" for row in rows), len(rows)),
+        )
+    if options.json:
+        print(json.dumps(rows))
+    else:
+        print_table([{key: value for key, value in row.items() if key not in ("file", "error")} for row in rows])
+    say(f"Wrote sweep.csv, sweep.png and the results to {options.output}.")
+    if failed := [row for row in rows if row["error"]]:
+        raise TribothermError(f"{counted(len(failed), 'case')} failed. The first: {failed[0]['error']}")
 
 
 def converge(options: Namespace) -> None:

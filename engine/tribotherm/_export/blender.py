@@ -5,7 +5,6 @@ import os
 import re
 import shutil
 import subprocess
-import sys
 import tempfile
 import threading
 from collections import deque
@@ -30,24 +29,11 @@ from .._view.colouring import linear
 from .._view.lettering import legend, letter_size
 from .._view.stage import framed_for
 from .encoding import encode
+from .finding import VARIABLE, find_blender
 from .footage import Footage
 
-VARIABLE = "TRIBOTHERM_BLENDER"
-USUAL_PLACES = {
-    "win32": [("C:/Program Files", "Blender Foundation/*/blender.exe")],
-    "darwin": [("/Applications", "Blender*.app/Contents/MacOS/Blender")],
-    "linux": [("/opt", "blender*/blender"), ("~", "blender*/blender"), ("~", "*/blender-*/blender")],
-}
 MARK = "tribotherm: "
 FLOOR_REACH = 40  # in sizes of the body, so that no edge of a plane is in sight
-
-
-def find_blender() -> Path | None:
-    """The program that TRIBOTHERM_BLENDER names, or the one on the PATH, or the newest in a usual folder."""
-    if named := os.environ.get(VARIABLE) or shutil.which("blender"):
-        return Path(named)
-    places = USUAL_PLACES.get(sys.platform, [])
-    return max((found for folder, pattern in places for found in Path(folder).expanduser().glob(pattern)), default=None)
 
 
 def write(footage: Footage, path: Path) -> None:

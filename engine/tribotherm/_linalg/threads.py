@@ -10,11 +10,12 @@ from typing import Any
 import numba
 from threadpoolctl import ThreadpoolController
 
+from .._child import CORES
+
 # The kernels are bound by memory traffic, which more threads than this do not speed up.
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 COUNT = max(1, int(os.environ.get("TRIBOTHERM_THREADS") or min(8, CORES)))
 # Below this many matrix entries, waking a thread costs more than it saves.
-WORTH_SHARING = 400_000
+WORTH_SHARING = 900_000
 
 kernel = numba.njit(cache=True, nogil=True, error_model="numpy")
 # Reordering sums lets the compiler use vector units. NaN and infinity keep their meaning.

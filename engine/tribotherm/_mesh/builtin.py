@@ -7,7 +7,8 @@ import numpy as np
 
 from .._arrays import Floats, Ints
 from .._scene.shapes import Box, BuiltIn, Cylinder, Rectangle, Sphere, Torus
-from .mesh import Mesh, check_cell_count, without_unused
+from .limits import check_cell_count
+from .mesh import Mesh, without_unused
 
 
 def built_in_mesh(shape: BuiltIn) -> Mesh:

@@ -20,8 +20,9 @@ from .._scene.scene import Scene, folder_of
 from .._scene.shapes import MeshFile
 from .._scene.text import scene_as_text
 from .builtin import built_in_mesh
+from .limits import MAX_FILE_BYTES
 from .mesh import Mesh
-from .reading import VOLUME_FORMATS, read_raw
+from .reading import VOLUME_SUFFIXES, read_raw
 from .tetwild import Progress, tetrahedralize
 
 FOLDER = "tribotherm-meshes"
@@ -34,7 +35,7 @@ def build_mesh(scene: Scene, *, progress: Progress | None = None, cancel: thread
     source = body.mesh
     if not isinstance(source, MeshFile):
         return _placed(built_in_mesh(source), scene)
-    if source.file.suffix.lower() in VOLUME_FORMATS and isinstance(content := read_raw(source.file), Mesh):
+    if source.file.suffix.lower() in VOLUME_SUFFIXES and isinstance(content := read_raw(source.file), Mesh):
         return _placed(content, scene)
     name = _name(scene)
     assert name
@@ -90,7 +91,7 @@ def _name(scene: Scene) -> str | None:
     if not isinstance(body.mesh, MeshFile):
         return None
     fineness = f"{body.mesh.edge / body.placement.scale:.9g}" if body.mesh.edge else body.mesh.preset
-    return f"{hashlib.sha256(read_bytes(body.mesh.file)).hexdigest()[:16]}-{fineness}.npz"
+    return f"{hashlib.sha256(read_bytes(body.mesh.file, MAX_FILE_BYTES)).hexdigest()[:16]}-{fineness}.npz"
 
 
 def _folders(scene: Scene) -> list[Path]:

@@ -1,7 +1,7 @@
 """A mesh of triangles in 2D or tetrahedra in 3D."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
 from pathlib import Path
@@ -15,7 +15,6 @@ from .._files import PathLike, replacing
 from .._scene.regions import Region
 from .._scene.shapes import Placement
 
-MAX_CELLS = 12_000_000
 CELL_TYPES = {2: "triangle", 3: "tetra"}
 # The sides of a positively oriented cell, each facing outwards.
 SIDES = {2: [[0, 1], [1, 2], [2, 0]], 3: [[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]]}
@@ -30,10 +29,16 @@ class Mesh:
     cells: Ints
     notes: tuple[str, ...] = ()  # what was repaired or dropped
     surface_volume: float | None = None  # of the surface it was made from
+    regions: dict[str, Ints] = field(default_factory=dict)  # those its file names, as rows of `boundary`
 
     @classmethod
-    def from_cells(cls, points: Floats, cells: Ints, notes: tuple[str, ...] = ()) -> "Mesh":
-        """Check and tidy cells of either orientation. The order of nodes is kept."""
+    def from_cells(
+        cls, points: Floats, cells: Ints, notes: tuple[str, ...] = (), regions: dict[str, Ints] | None = None
+    ) -> "Mesh":
+        """Check and tidy cells of either orientation. The order of nodes is kept.
+
+        Each of the `regions` is a list of facets, or of nodes, which stands for the facets between them.
+        """
         points, cells = np.asarray(points, dtype=float), np.array(cells, dtype=np.int64)
         if points.ndim != 2 or points.shape[1] not in SIDES or cells.shape[1:] != (points.shape[1] + 1,):
             raise TribothermError("A mesh needs triangles with 2D points, or tetrahedra with 3D points.")
@@ -43,15 +48,30 @@ class Mesh:
             raise TribothermError("The mesh has coordinates that are not finite numbers.")
         volumes = signed_volumes(points, cells)
         cells[volumes < 0, :2] = cells[volumes < 0, 1::-1]
-        flat = ~(_quality(points, cells, np.abs(volumes)) > FLAT_QUALITY)
+        flat = ~(quality(points, cells, np.abs(volumes)) > FLAT_QUALITY)
         if flat.all():
             raise TribothermError("Every cell of the mesh is flat, so it has no volume.")
         if flat.any():
             notes += (f"Dropped {counted(flat.sum(), 'cell')} without volume.",)
+        kept = np.flatnonzero(np.bincount(cells[~flat].ravel()))
         kept_points, cells = without_unused(points, cells[~flat])
         if len(kept_points) < len(points):
             notes += (f"Dropped {counted(len(points) - len(kept_points), 'node')} that no cell uses.",)
-        return cls(kept_points, cells.astype(np.int32), notes)
+        mesh = cls(kept_points, cells.astype(np.int32), notes)
+        for name, members in (regions or {}).items():
+            outer, members = kept[mesh.boundary], np.asarray(members)
+            if members.ndim == 1:
+                held = np.isin(outer, members).all(axis=1)
+            else:
+                label = labels(np.vstack([outer, members[np.isin(members, outer).all(axis=1)]]))
+                held = np.isin(label[: len(outer)], label[len(outer) :])
+            if held.any():
+                mesh.regions[name] = np.flatnonzero(held)
+        if inner := [name for name in regions or () if name not in mesh.regions]:
+            object.__setattr__(
+                mesh, "notes", (*notes, f"Left out regions with no facet of the boundary: {', '.join(inner[:10])}.")
+            )
+        return mesh
 
     @property
     def dimension(self) -> int:
@@ -78,7 +98,11 @@ class Mesh:
         """The facets of the boundary in one of a body's regions. `placement` is the one the mesh was given."""
         from .selection import selected
 
-        return self.boundary[selected(self.points, self.boundary, region, placement)] if region else self.boundary
+        return (
+            self.boundary[selected(self.points, self.boundary, region, placement, self.regions)]
+            if region
+            else self.boundary
+        )
 
     def placed(self, placement: Placement) -> "Mesh":
         """The mesh scaled, turned and moved as a body's `placement` says."""
@@ -90,15 +114,16 @@ class Mesh:
 
     def report(self) -> dict[str, Any]:
         """Counts, volume and quality. Quality is the mean ratio: 1 for a regular cell, 0 for a flat one."""
-        quality = _quality(self.points, self.cells, self.volumes)
+        qualities = quality(self.points, self.cells, self.volumes)
         return {
             "nodes": len(self.points),
             "cells": len(self.cells),
             "volume": float(self.volumes.sum()),
             "surface_volume": self.surface_volume,
-            "min_quality": float(quality.min()),
-            "mean_quality": float(quality.mean()),
+            "min_quality": float(qualities.min()),
+            "mean_quality": float(qualities.mean()),
             "notes": list(self.notes),
+            "regions": list(self.regions),
         }
 
     def save(self, path: PathLike) -> None:
@@ -123,14 +148,6 @@ def write_vtu(path: Path, points: Floats, cells: Ints, fields: dict[str, Floats]
 
 def counted(number: int | np.integer[Any], noun: str) -> str:
     return f"{number:,} {noun}{'s' * int(number != 1)}"
-
-
-def check_cell_count(cells: float, edge: float) -> None:
-    if cells > MAX_CELLS:
-        raise TribothermError(
-            f"An edge length of {edge:.3g} gives about {cells:.2g} cells; the limit is {MAX_CELLS:,}. "
-            "Use a longer edge."
-        )
 
 
 def signed_volumes(points: Floats, cells: Ints) -> Floats:
@@ -163,10 +180,12 @@ def without_unused(points: Floats, simplices: Ints) -> tuple[Floats, Ints]:
 def labels(simplices: Ints) -> Ints:
     """Numbers from 0 that are equal for the edges or triangles that have the same nodes."""
     nodes = np.sort(simplices, axis=1).astype(np.int64)
-    label, base = nodes[:, 0], nodes.max(initial=0) + 1
+    label, base = nodes[:, 0], int(nodes.max(initial=0)) + 1
     for column in nodes.T[1:]:
-        label = np.unique(label * base + column, return_inverse=True)[1]
-    return label
+        if (int(label.max(initial=0)) + 1) * base >= 2**63:
+            label = np.unique(label, return_inverse=True)[1]
+        label = label * base + column
+    return np.unique(label, return_inverse=True)[1]
 
 
 def occurrences(simplices: Ints) -> Ints:
@@ -175,7 +194,7 @@ def occurrences(simplices: Ints) -> Ints:
     return np.bincount(label)[label]
 
 
-def _quality(points: Floats, cells: Ints, volumes: Floats) -> Floats:
+def quality(points: Floats, cells: Ints, volumes: Floats) -> Floats:
     squares = sum(((points[a] - points[b]) ** 2).sum(axis=1) for a, b in combinations(cells.T, 2))
     regular = 12 * (3 * volumes) ** (2 / 3) if points.shape[1] == 3 else 4 * math.sqrt(3) * volumes
     return regular / np.maximum(squares, 1e-300)

@@ -1,7 +1,5 @@
-"""Mesh files: trimesh reads surfaces, and meshio volumes."""
+"""Mesh files, whatever their format."""
 
-import contextlib
-import io
 from pathlib import Path
 from typing import Any
 
@@ -9,17 +7,24 @@ import numpy as np
 
 from .._arrays import Floats, Ints, padded
 from .._errors import TribothermError
-from .._files import PathLike, decode, read_bytes
+from .._files import PathLike, read_bytes
+from .formats import abaqus, assemblies, obj, off, ply, polydata, stl, volumes
+from .formats.polygons import RawSurface
+from .limits import MAX_FILE_BYTES, check_triangle_count
 from .mesh import Mesh, counted
-from .obj import parse_obj
 from .surface import Surface
 
-SURFACE_SUFFIXES = (".stl", ".obj", ".ply", ".off", ".glb", ".gltf", ".3mf")
-VOLUME_FORMATS = {".vtu": "vtu", ".vtk": "vtk", ".msh": "gmsh", ".mesh": "medit", ".inp": "abaqus"}
-MESH_SUFFIXES = (*SURFACE_SUFFIXES, *VOLUME_FORMATS)
-UNSUPPORTED_SOLIDS = ("hexahedron", "wedge", "pyramid", "polyhedron")
-
-RawSurface = tuple[Floats, Ints]
+PLAIN_READERS = {
+    ".stl": stl.read,
+    ".obj": obj.read,
+    ".ply": ply.read,
+    ".off": off.read,
+    ".step": assemblies.read_step,
+    ".stp": assemblies.read_step,
+}
+VOLUME_SUFFIXES = (*volumes.FORMATS, ".inp")
+MESH_SUFFIXES = (*PLAIN_READERS, ".glb", ".gltf", ".3mf", ".vtp", *VOLUME_SUFFIXES)
+LARGEST_COORDINATE, SMALLEST_SIZE = 1e30, 1e-30  # so that volumes and their squares are numbers
 
 
 def read_geometry(path: PathLike) -> Surface | Mesh:
@@ -57,14 +62,16 @@ def read_raw(path: Path) -> RawSurface | Mesh:
     suffix = path.suffix.lower()
     if suffix not in MESH_SUFFIXES:
         raise TribothermError(f"Cannot read {path}: mesh files must end in {', '.join(MESH_SUFFIXES)}.")
-    if not read_bytes(path):
+    if not (stored := read_bytes(path, MAX_FILE_BYTES)):
         raise TribothermError(f"Cannot read {path}: the file is empty.")
     try:
-        content = _read_surface(path) if suffix in SURFACE_SUFFIXES else _read_cells(path)
+        content = _parsed(stored, path)
         if not isinstance(content, Mesh):
             _check(*content)
     except TribothermError as error:
         raise TribothermError(f"Cannot use {path}: {error}") from None
+    except MemoryError:
+        raise TribothermError(f"Cannot read {path}: it is damaged, or too large for the memory.") from None
     except (Exception, SystemExit) as error:  # the readers fail on damaged files in every way
         detail = f" ({str(error)[:200]})" if str(error) else ""
         raise TribothermError(f"Cannot read {path}: it is not a valid {suffix} file{detail}.") from None
@@ -79,48 +86,22 @@ def _check(points: Floats, triangles: Ints) -> None:
         raise TribothermError(f"A face names a vertex that is not among its {len(points):,}.")
     if not np.isfinite(points[triangles]).all():
         raise TribothermError("It has coordinates that are not finite numbers (NaN or infinity).")
+    check_triangle_count(len(triangles))
+    if (
+        np.abs(used := points[triangles]).max() > LARGEST_COORDINATE
+        or 0 < np.ptp(used, axis=(0, 1)).max() < SMALLEST_SIZE
+    ):
+        raise TribothermError(
+            f"Its coordinates are beyond {LARGEST_COORDINATE:g}, or its size below {SMALLEST_SIZE:g}."
+        )
 
 
-def _read_surface(path: Path) -> RawSurface:
-    suffix, content = path.suffix.lower(), read_bytes(path)
-    if suffix == ".obj":
-        return parse_obj(decode(content))
-    import trimesh
-
-    if suffix == ".off":
-        content = decode(content).encode("ascii", errors="replace")
-    elif suffix == ".stl" and len(content) != 84 + 50 * int.from_bytes(content[80:84], "little"):
-        content = decode(content).lower().encode("ascii", errors="replace")
-    beside = trimesh.resolvers.FilePathResolver(path)
-    parts = trimesh.load_scene(io.BytesIO(content), suffix[1:], beside, process=False, skip_materials=True).dump()
-    points = [np.asarray(part.vertices, dtype=float) for part in parts]
-    offsets = np.cumsum([0, *map(len, points)])
-    faces = [part.faces + offset for part, offset in zip(parts, offsets, strict=False) if hasattr(part, "faces")]
-    return np.vstack([np.empty((0, 3)), *points]), np.vstack([np.empty((0, 3), np.int64), *faces])
-
-
-def _read_cells(path: Path) -> RawSurface | Mesh:
-    import meshio
-
-    # `meshio.read` would print the cause of a failure and exit.
-    with contextlib.redirect_stdout(io.StringIO()):
-        content = getattr(meshio, VOLUME_FORMATS[path.suffix.lower()]).read(str(path))
-    points, kinds = np.asarray(content.points, dtype=float), content.cells_dict
-    for kind in kinds:
-        if kind.startswith(UNSUPPORTED_SOLIDS):
-            raise TribothermError(f"It has {kind} cells, and only tetrahedra and triangles can be simulated.")
-
-    def corners(name: str, count: int) -> Ints:
-        blocks = [cells[:, :count] for kind, cells in kinds.items() if kind.startswith(name)]
-        return np.vstack([np.empty((0, count), np.int64), *blocks]).astype(np.int64)
-
-    curved = any(kind in kinds for kind in ("tetra10", "triangle6"))
-    notes: tuple[str, ...] = ("Used only the corners of second-order cells.",) if curved else ()
-    if len(tetrahedra := corners("tetra", 4)):
-        return Mesh.from_cells(points, tetrahedra, notes)
-    quads = corners("quad", 4)
-    triangles = np.vstack([corners("triangle", 3), quads[:, :3], quads[:, [0, 2, 3]]])
-    if len(triangles) and not points[:, 2:].any():
-        notes += (f"Cut {counted(len(quads), 'quadrilateral')} into triangles.",) if len(quads) else ()
-        return Mesh.from_cells(points[:, :2], triangles, notes)
-    return points, triangles
+def _parsed(content: bytes, path: Path) -> RawSurface | Mesh:
+    suffix = path.suffix.lower()
+    if suffix in PLAIN_READERS:
+        return PLAIN_READERS[suffix](content)
+    if suffix == ".vtp" or (suffix == ".vtk" and b"POLYDATA" in content[:1000].upper()):
+        return polydata.read(path)
+    if suffix in VOLUME_SUFFIXES:
+        return (abaqus if suffix == ".inp" else volumes).read(content, path).assembled()
+    return assemblies.read(content, path)

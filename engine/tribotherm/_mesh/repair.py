@@ -1,5 +1,7 @@
 """Make a raw surface fit for TetWild, which would cap holes and drop inverted parts without a word."""
 
+from collections import defaultdict
+
 import numpy as np
 import scipy.sparse
 from scipy.sparse.csgraph import connected_components
@@ -8,11 +10,14 @@ from scipy.spatial import KDTree
 from .._arrays import Floats, Ints, Mask
 from .._errors import TribothermError
 from .mesh import counted, facet_normals, labels, occurrences, without_unused
+from .overlaps import overlapping_share
 from .surface import Surface, cone_volumes
 
 # Shares of the diagonal: points this close are one, and a part this thin is a sheet.
 WELD_DISTANCE = 1e-6
 SHEET_THICKNESS = 1e-6
+NOTED_OVERLAP = 1e-4
+MOST_PARTS = 20_000
 
 
 def repaired(points: Floats, triangles: Ints) -> Surface:
@@ -28,6 +33,11 @@ def repaired(points: Floats, triangles: Ints) -> Surface:
     triangles, part = _consistently_wound(triangles, notes)
     points, triangles, part = _capped(points, triangles, part, notes)
     triangles = _solids_facing_outwards(points, triangles, part, notes)
+    if (share := overlapping_share(points, triangles)) > NOTED_OVERLAP:
+        notes.append(
+            f"It passes through itself, in about {100 * share:.2g}% of its volume. "
+            "What is enclosed twice counts once, and what is inside out is dropped."
+        )
     return Surface(*without_unused(points, triangles), tuple(notes))
 
 
@@ -136,6 +146,8 @@ def _solids_facing_outwards(points: Floats, triangles: Ints, part: Ints, notes: 
     solid = np.abs(volumes) > SHEET_THICKNESS * _diagonal(points) * areas
     if not solid.any():
         raise TribothermError("It encloses no volume: it is a flat sheet, and a body needs thickness.")
+    if solid.sum() > MOST_PARTS:
+        raise TribothermError(f"It has {solid.sum():,} separate parts; the limit is {MOST_PARTS:,}.")
     if not solid.all():
         notes.append(f"Dropped {counted((~solid).sum(), 'flat part')} without volume.")
     shells = np.split(triangles[np.argsort(part, kind="stable")], np.cumsum(np.bincount(part))[:-1])
@@ -163,8 +175,17 @@ def _hosts(points: Floats, shells: list[Ints], volumes: Floats) -> Ints:
     """The smallest shell that wholly holds each shell, or -1."""
     low, high = (np.array([extreme(points[shell], axis=(0, 1)) for shell in shells]) for extreme in (np.min, np.max))
     host = np.full(len(shells), -1)
+    # A part can lie only in those whose boxes hold its centre.
+    held = KDTree((low + high) / 2).query_ball_point((low + high) / 2, (high - low).max(axis=1) / 2, p=np.inf)
+    candidates = defaultdict(list)
+    for outer, inners in enumerate(held):
+        for inner in inners:
+            candidates[inner].append(outer)
     for inner in np.flatnonzero(volumes):
-        around = np.flatnonzero((low < low[inner]).all(1) & (high > high[inner]).all(1) & (volumes > volumes[inner]))
+        near = np.array(candidates[inner], int)
+        around = near[
+            (low[near] < low[inner]).all(1) & (high[near] > high[inner]).all(1) & (volumes[near] > volumes[inner])
+        ]
         corners = points[shells[inner].ravel()]
         outermost = corners[np.append(corners.argmin(axis=0), corners.argmax(axis=0))]
         for outer in around[np.argsort(volumes[around])]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._arrays import Floats, Ints, Mask, bounds_of
-from .._scene.regions import BoxRegion, Pick, Region
+from .._scene.regions import BoxRegion, NamedRegion, Pick, Region
 from .._scene.shapes import Placement
 from .mesh import facet_normals, labels
 
@@ -12,8 +12,11 @@ ROUNDING = 1e-6
 SHARP_DEGREES = 50
 
 
-def selected(points: Floats, facets: Ints, region: Region, placement: Placement) -> Mask:
-    """`points` are placed."""
+def selected(points: Floats, facets: Ints, region: Region, placement: Placement, named: dict[str, Ints]) -> Mask:
+    """`points` are placed, and `named` are the mesh's own regions."""
+    if isinstance(region, NamedRegion):
+        alike = [rows for name, rows in named.items() if name.casefold() == region.name.casefold()]
+        return np.isin(np.arange(len(facets)), named.get(region.name, alike[0] if alike else []))
     if isinstance(region, BoxRegion):
         (low, high), slack = np.array(region.box), ROUNDING * np.ptp(bounds_of(points), axis=0).max()
         return ((points >= low - slack) & (points <= high + slack)).all(axis=1)[facets].all(axis=1)

@@ -43,7 +43,10 @@ class Surface:
         return float(PRESET_EDGES[preset] * filled ** (1 / 3))
 
     def estimate_cells(self, edge: float) -> float:
-        """How many tetrahedra TetWild makes with this edge length, usually to within a factor of two."""
+        """How many tetrahedra this edge length gives, usually to within a factor of two."""
+        return 8 ** (halvings := refinements(self, edge)) * self._tetwild_cells(edge * 2**halvings)
+
+    def _tetwild_cells(self, edge: float) -> float:
         # The bulk, and the small cells where the surface turns within an edge length; fitted to seven models.
         normals = facet_normals(self.points, self.triangles)
         facing = np.round(1.5 * normals / (np.linalg.norm(normals, axis=1, keepdims=True) + 1e-300)) @ [25, 5, 1]
@@ -56,6 +59,11 @@ class Surface:
 def fineness(surface: Surface, edge: float) -> float:
     """How many times finer than draft an edge length is, and at least 1."""
     return float(np.clip(surface.preset_edge("draft") / edge, 1, 1e6))
+
+
+def refinements(surface: Surface, edge: float) -> int:
+    """How often a coarser mesh is halved to reach this edge length. TetWild's own is no coarser than draft."""
+    return int(np.log2(fineness(surface, edge)))
 
 
 def triangle_budget(surface: Surface, edge: float) -> int:

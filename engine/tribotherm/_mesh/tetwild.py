@@ -15,9 +15,11 @@ from .._child import isolated
 from .._errors import TribothermError
 from .._files import PathLike
 from .._scene.shapes import Preset
-from .mesh import Mesh, check_cell_count
+from .limits import check_cell_count
+from .mesh import Mesh
 from .reading import read_geometry
-from .surface import Surface, fineness, triangle_budget
+from .refining import fitted, refined
+from .surface import Surface, fineness, refinements, triangle_budget
 
 Progress = Callable[[str], None]
 
@@ -71,13 +73,27 @@ def _announce(stage: str) -> None:
 
 
 def _fill(path: Path, edge: float | None, preset: Preset) -> Mesh:
-    import pytetwild
-
     surface = read_geometry(path)
     if isinstance(surface, Mesh):
         raise TribothermError(f"{path} is a volume mesh already; a scene can use it as it is.")
     edge = edge or surface.preset_edge(preset)
     check_cell_count(surface.estimate_cells(edge), edge)
+    mesh = filled(surface, edge, refinements(surface, edge))
+    return replace(mesh, notes=mesh.notes + _losses(surface, mesh, edge), surface_volume=surface.volume)
+
+
+def filled(surface: Surface, edge: float, halvings: int) -> Mesh:
+    """TetWild's time grows faster than its cells, so fine meshes are made coarse and then refined."""
+    mesh = _by_tetwild(surface, edge * 2**halvings)
+    for left in range(halvings, 0, -1):
+        _announce("Refining, and fitting to the surface")
+        mesh = fitted(refined(mesh), surface, reach=edge * 2**left / 4)
+    return mesh
+
+
+def _by_tetwild(surface: Surface, edge: float) -> Mesh:
+    import pytetwild
+
     # TetWild crashes on tiny bodies and distorts those far from the origin.
     low, high = surface.points.min(axis=0), surface.points.max(axis=0)
     centre, diagonal = (low + high) / 2, float(np.linalg.norm(high - low))
@@ -99,9 +115,8 @@ def _fill(path: Path, edge: float | None, preset: Preset) -> Mesh:
         )
     _announce("Checking the mesh")
     if not len(cells):
-        raise TribothermError(f"TetWild found no inside in {path}: the surface is too open or too thin.")
-    mesh = Mesh.from_cells(points * diagonal + centre, cells, simple.notes)
-    return replace(mesh, notes=mesh.notes + _losses(surface, mesh, edge), surface_volume=surface.volume)
+        raise TribothermError("TetWild found no inside: the surface is too open or too thin.")
+    return Mesh.from_cells(points * diagonal + centre, cells, simple.notes)
 
 
 def _simplified(surface: Surface, budget: int) -> Surface:

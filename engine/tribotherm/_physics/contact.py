@@ -12,7 +12,8 @@ from .._linalg.threads import kernel
 from .._scene.curves import TINY, Curve, damped, resolve
 from .._scene.foundation import Foundation
 from .._scene.hypotheses import steepest
-from .._scene.laws import Law, WorkHeating
+from .._scene.laws.base import Law
+from .._scene.laws.heating import WorkHeating
 
 ARRAYS = (
     "foundation",

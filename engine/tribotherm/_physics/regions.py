@@ -9,7 +9,7 @@ from .._arrays import Floats, Ints
 from .._errors import SceneError
 from .._mesh.mesh import Mesh, facet_normals, nodal_shares
 from .._scene.body import Body
-from .._scene.regions import BoxRegion, Region
+from .._scene.regions import BoxRegion, NamedRegion, Region
 
 
 def facets_in(mesh: Mesh, body: Body, region: Region | None, key: str) -> Ints:
@@ -17,6 +17,8 @@ def facets_in(mesh: Mesh, body: Body, region: Region | None, key: str) -> Ints:
     if not len(facets) and isinstance(region, BoxRegion):
         span = " to ".join(str(np.round(end, 6).tolist()) for end in (mesh.points.min(0), mesh.points.max(0)))
         raise SceneError(f"{key} holds no whole facet of the boundary. The body spans {span}.")
+    if not len(facets) and isinstance(region, NamedRegion):
+        raise SceneError(f"{key}: the mesh has no region {region.name!r}. It has {', '.join(mesh.regions) or 'none'}.")
     if not len(facets):
         raise SceneError(f"{key} holds no facet of the boundary. Pick some.")
     return facets

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._mesh.mesh import Mesh
 from .._scene.foundation import Foundation
-from .._scene.laws import AutomaticCompliance, LinearCompliance
+from .._scene.laws.compliance import AutomaticCompliance, LinearCompliance
 from .._scene.scene import Scene
 from .coefficients import Coefficients
 from .fields import Field

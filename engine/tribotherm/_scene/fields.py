@@ -30,7 +30,7 @@ POSITION_AND_TIME = (*POSITION, "t")
 class Part(BaseModel):
     """A table of the scene file."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
@@ -126,7 +126,12 @@ def _components(variables: tuple[str, ...], value: Any) -> Components:
 
 def _resolved(path: Path, info: ValidationInfo) -> Path:
     folder = (info.context or {}).get("folder", Path())
-    return (folder / path).resolve()
+    try:
+        if "\\" in str(path) and not (folder / path).exists():  # written on Windows
+            path = Path(str(path).replace("\\", "/"))
+        return (folder / path).resolve()
+    except (OSError, RuntimeError) as error:
+        raise ValueError(f"is not a usable path ({error})") from None
 
 
 def scalar_kind(variables: tuple[str, ...], **limits: float) -> tuple[Any, ...]:

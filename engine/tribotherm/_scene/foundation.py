@@ -8,7 +8,10 @@ from .._arrays import Floats, padded
 from .._errors import SceneError
 from .fields import Number, Part, Vector, about, unpacked, vector_kind
 from .formula import evaluate, parse
-from .laws import AnyCompliance, AnyExchange, AnyFriction, AnyHeating
+from .laws.compliance import AnyCompliance
+from .laws.exchange import AnyExchange
+from .laws.friction import AnyFriction
+from .laws.heating import AnyHeating
 from .obstacles import Geometry, turn_less_one
 
 VectorOfTime = Annotated[tuple[float | str, ...], unpacked(*vector_kind(("t",)))]

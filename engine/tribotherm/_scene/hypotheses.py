@@ -7,7 +7,8 @@ import numpy as np
 
 from .._arrays import Floats
 from .curves import TINY, Function, formula_curve
-from .laws import Compliance, Exchange, FormulaFriction, Friction, Heating, Law, Tabulated
+from .laws.base import Compliance, Exchange, Friction, Heating, Law, Tabulated
+from .laws.friction import FormulaFriction
 
 DECADE = 120
 POSITIVE = np.logspace(-12, 12, 24 * DECADE + 1)

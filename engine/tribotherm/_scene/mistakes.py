@@ -8,6 +8,8 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from .._errors import SceneError
+
 MOST_SHOWN = 5
 LAW_KEYS = ("compliance", "friction", "heating", "exchange")
 
@@ -18,26 +20,39 @@ def key_name(location: Sequence[str | int]) -> str:
     return name.removeprefix(".").replace("body[0]", "body")
 
 
-def describe(error: ValidationError, model: type[BaseModel]) -> str:
+def explained_error(error: ValidationError, model: type[BaseModel]) -> SceneError:
     # A misspelt key is also a missing one; the misspelling is the more useful of the two.
     details = sorted(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
-    lines = [_line(detail, model) for detail in details[:MOST_SHOWN]]
+    mistakes = [_mistake(detail, model) for detail in details[:MOST_SHOWN]]
+    lines = [f"{key_name(location)}: {cause}" if location else cause for location, cause in mistakes]
     if len(details) > MOST_SHOWN:
         lines.append(f"and {len(details) - MOST_SHOWN} more")
-    return "\n".join(lines)
+    explained = SceneError("\n".join(line.replace("\n", " ")[:600] for line in lines))
+    explained._locations = [location for location, _ in mistakes]
+    return explained
 
 
-def _line(detail: ErrorDetails, model: type[BaseModel]) -> str:
+def _unknown(key: str, known: list[str]) -> str:
+    nearest = difflib.get_close_matches(key[:100].lower(), known, n=1, cutoff=0.4)
+    return "unknown key; " + (
+        f"did you mean {nearest[0]!r}?" if nearest else f"the keys here are {', '.join(dict.fromkeys(known))}"
+    )
+
+
+def _mistake(detail: ErrorDetails, model: type[BaseModel]) -> tuple[list[str | int], str]:
     # Members of a union are tagged "<shape>" or with their law; they are no keys of the file.
     location = [
         part for before, part in pairwise(("", *detail["loc"])) if not (str(part).startswith("<") or before in LAW_KEYS)
     ]
     match detail["type"]:
         case "extra_forbidden":
-            nearest = difflib.get_close_matches(str(location[-1]), _keys_at(location[:-1], model), n=1)
-            cause = "unknown key" + (f"; did you mean {nearest[0]!r}?" if nearest else "")
+            cause = _unknown(str(location[-1]), _keys_at(location[:-1], model))
         case "union_tag_invalid":
             cause = f"law must be one of {detail['ctx']['expected_tags']}, not {detail['ctx']['tag']!r}"
+        case "union_tag_not_found" if isinstance(detail["input"], dict) and (
+            near := difflib.get_close_matches("law", [*map(str, detail["input"])], n=1)
+        ):
+            location, cause = [*location, near[0]], _unknown(near[0], ["law"])
         case "union_tag_not_found":
             cause = 'needs a law, such as law = "formula"'
         case "unit":
@@ -53,7 +68,7 @@ def _line(detail: ErrorDetails, model: type[BaseModel]) -> str:
             cause = f"{wanted}, not {detail['input']!r}"
         case _:
             cause = detail["msg"].removeprefix("Value error, ")
-    return f"{key_name(location)}: {cause}" if location else cause
+    return location, cause
 
 
 def _keys_at(location: Sequence[str | int], model: type[BaseModel]) -> list[str]:
@@ -62,7 +77,7 @@ def _keys_at(location: Sequence[str | int], model: type[BaseModel]) -> list[str]
         if isinstance(key, str):
             fields = [each.model_fields[key] for each in models if key in each.model_fields]
             models = [found for field in fields for found in _models_in(field.annotation)]
-    return [key for each in models for key in each.model_fields]
+    return [key for each in models for key in each.model_fields] + ["library"] * (location[-1:] == ["material"])
 
 
 def _models_in(annotation: Any) -> list[type[BaseModel]]:

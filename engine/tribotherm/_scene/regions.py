@@ -48,10 +48,18 @@ class PickedRegion(Part, title="Picked in the view"):
     )
 
 
+class NamedRegion(Part, title="Named in the mesh file"):
+    name: str = about("Name", "A group, set or surface of a volume mesh's file.", start="")
+
+
 def _tag(region: Any) -> str:
-    return (
-        "<picks>" if isinstance(region, PickedRegion) or (isinstance(region, dict) and "picks" in region) else "<box>"
-    )
+    keys = region if isinstance(region, dict) else getattr(type(region), "model_fields", ())
+    return next((f"<{key}>" for key in ("picks", "name") if key in keys), "<box>")
 
 
-Region = Annotated[Annotated[PickedRegion, Tag("<picks>")] | Annotated[BoxRegion, Tag("<box>")], Discriminator(_tag)]
+Region = Annotated[
+    Annotated[PickedRegion, Tag("<picks>")]
+    | Annotated[BoxRegion, Tag("<box>")]
+    | Annotated[NamedRegion, Tag("<name>")],
+    Discriminator(_tag),
+]

@@ -13,8 +13,8 @@ from .body import Body
 from .fields import Components, Number, Part, Rows, Vector, about
 from .foundation import Foundation
 from .hypotheses import breaches
-from .laws import Law
-from .mistakes import describe, key_name
+from .laws.base import Law
+from .mistakes import explained_error, key_name
 from .obstacles import Drum, Imported, Plane
 from .shapes import MeshFile, Rectangle
 
@@ -106,7 +106,7 @@ class Scene(Part):
                 content, context={"folder": folder or Path(), "si": content.get("units") == "SI"}
             )
         except ValidationError as error:
-            raise SceneError(describe(error, cls)) from None
+            raise explained_error(error, cls) from None
         scene._origin.folder = folder
         return scene
 

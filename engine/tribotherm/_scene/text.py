@@ -1,8 +1,10 @@
 """Scenes as TOML."""
 
 import os
+import re
 import tomllib
 from contextlib import suppress
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -10,24 +12,45 @@ import tomli_w
 
 from .._errors import SceneError
 from .._files import PathLike, decode, read_bytes
+from .lines import line_of
 from .scene import Scene
+
+MAX_FILE_BYTES = 20_000_000
+# What word processors and web pages put in place of plain characters.
+TYPOGRAPHY = str.maketrans("“”„‘’−–\u00a0\u202f\u2009", '"""\'\'--   ', "\u200b")
+WINDOWS_PATH = re.compile(r'(\bfile\s*=\s*")([^"\n]*\\[^"\n]*)')
 
 
 def load_scene(path: PathLike) -> Scene:
     """Read and validate a scene file."""
     path = Path(path)
     try:
-        return scene_from_text(decode(read_bytes(path)), path.resolve().parent)
+        return scene_from_text(decode(read_bytes(path, MAX_FILE_BYTES)), path.resolve().parent)
     except SceneError as error:
         raise SceneError(f"{path}: {error}") from None
 
 
 def scene_from_text(text: str, folder: Path) -> Scene:
+    # Between double quotes, the backslash in meshes\new.stl would be a line break.
+    text = WINDOWS_PATH.sub(lambda found: found[1] + re.sub(r"\\\\?(?!u[0-9a-fA-F]{4})", "/", found[2]), text)
     try:
-        content = tomllib.loads(text)
+        return Scene.from_dict(_parsed(text), folder)
+    except SceneError as error:
+        numbers = [line_of(text, location) for location in error._locations]
+        lines = zip_longest(numbers, str(error).split("\n"))
+        raise SceneError("\n".join(f"line {number}: {line}" if number else line for number, line in lines)) from None
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    with suppress(ValueError, RecursionError):
+        return tomllib.loads(text)
+    try:
+        return tomllib.loads(text.translate(TYPOGRAPHY))
     except (ValueError, RecursionError) as error:
-        raise SceneError(f"not a scene in TOML: {error}") from None
-    return Scene.from_dict(content, folder)
+        found = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(found[1]) - 1].strip() if found else ""
+        hint = " Numbers take a decimal point here." * bool(re.search(r"=\s*-?\d+,\d", line))
+        raise SceneError(f"not a scene in TOML: {error}{f': {line[:80]!r}.' * bool(line)}{hint}") from None
 
 
 def scene_as_text(scene: Scene, folder: Path) -> str:

@@ -37,6 +37,12 @@ class ContactProblem:
     def imbalance(self, velocity: Floats, forces: Floats) -> Floats:
         return self.pairs.react(velocity, forces, self.give).forces - forces
 
+    def with_matrix(self, response: Floats) -> "ContactProblem":
+        def respond(forces: Floats) -> Floats:
+            return (response @ forces.astype(response.dtype).ravel()).reshape(forces.shape).astype(float)
+
+        return replace(self, respond=respond)
+
 
 class ContactSolver:
     def __init__(self) -> None:
@@ -76,10 +82,7 @@ def _by_newton(problem: ContactProblem) -> Floats:
     anchor, give, dense = forces, 0.1 * problem.give, problem.dense_response()
     best, least, idle = forces, np.inf, 0
     if dense is not None:
-        problem = replace(
-            problem,
-            respond=lambda loads: (dense @ loads.astype(dense.dtype).ravel()).reshape(loads.shape).astype(float),
-        )
+        problem = problem.with_matrix(dense)
     for _ in range(NEWTON_ROUNDS):
         size = float(np.linalg.norm(problem.imbalance(velocity, forces)))
         idle = 0 if size < 0.9 * least else idle + 1

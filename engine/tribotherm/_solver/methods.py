@@ -154,6 +154,8 @@ class FactoredMethod:
         relative = pairs.relative(velocity) + gather(factor.peek(half, nodes))
         give, dense = motion.give(pairs, before), partial(motion.dense_response, pairs)
         contact = ContactProblem(pairs, motion.response(pairs), give, relative, before, target, dense)
+        if pairs.always.all() and (matrix := dense()) is not None:  # the same nodes in every step
+            contact = contact.with_matrix(matrix)
         if motion.is_delicate:  # the geometry is still to change, so an exact answer would be wasted
             size = float(np.linalg.norm(contact.imbalance(contact.velocity, before)))
             contact = replace(contact, target=max(target, 1e-5 * min(size, float(np.linalg.norm(before)) or size)))

@@ -19,6 +19,8 @@ def renumbered(mesh: Mesh) -> tuple[Mesh, Ints]:
     order = np.argsort(sum(np.take(spread, boxes[:, axis]) << axis for axis in range(mesh.dimension)), kind="stable")
     place = np.argsort(order).astype(np.int32)
     cells = place[mesh.cells]
-    ordered = Mesh(mesh.points[order], cells[np.argsort(np.minimum.reduce(list(cells.T)), kind="stable")])
+    ordered = Mesh(
+        mesh.points[order], cells[np.argsort(np.minimum.reduce(list(cells.T)), kind="stable")], regions=mesh.regions
+    )
     vars(ordered)["boundary"] = place[mesh.boundary]
     return ordered, place

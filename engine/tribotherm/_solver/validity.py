@@ -7,7 +7,7 @@ import numpy as np
 from .._errors import ModelWarning
 from .._physics.problem import Problem
 from .._physics.scales import allowed_depth
-from .._scene.laws import AutomaticCompliance
+from .._scene.laws.compliance import AutomaticCompliance
 from .balance import Solution
 
 # Linear kinematics swell a body that has turned this far by 3%.

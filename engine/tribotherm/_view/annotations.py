@@ -51,7 +51,11 @@ def annotations(scene: Scene, shape: Mesh | Surface, chosen: str) -> list[Annota
     ]
     found = list(surface.motion_arrows())
     for key, title, colour, region, condition in sorted(regions, key=lambda each: each[0] == chosen):
-        held = selected(shape.points, facets, region, body.placement) if region else np.ones(len(facets), bool)
+        held = (
+            selected(shape.points, facets, region, body.placement, getattr(shape, "regions", {}))
+            if region
+            else np.ones(len(facets), bool)
+        )
         if held.any() and (region or key == chosen):
             found.append(Annotation(title, colour, points, facets[held]))
         if held.any() and key.split(".")[2] in ("traction", "pressure"):

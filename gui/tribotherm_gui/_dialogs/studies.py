@@ -52,9 +52,11 @@ class StudyDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.workbench, self._journal = workbench, Journal()
-        self.task = Task(self._journal)
-        self._folder = configured(QLineEdit(str(workbench.document.folder / folder)), objectName="folder")
+        self.workbench, self.journal = workbench, Journal()
+        self.task = Task(self.journal)
+        self._folder = configured(
+            QLineEdit(str(workbench.document.folder / folder)), objectName="folder", accessibleName="Folder"
+        )
         self._settings = QWidget()
         self.form = QFormLayout(self._settings)
         self.form.setContentsMargins(0, 0, 0, 0)
@@ -69,8 +71,8 @@ class StudyDialog(QDialog):
             column.addWidget(widget)
         column.addWidget(self.pictures, 1)
         self.setMinimumWidth(620)
-        self._journal.failed.connect(self._state.setText)
-        self._journal.noted.connect(workbench.journal.noted)
+        self.journal.failed.connect(self._state.setText)
+        self.journal.noted.connect(workbench.journal.noted)
         self.task.changed.connect(self._refresh)
         self._refresh()
 
@@ -89,16 +91,16 @@ class StudyDialog(QDialog):
         try:
             job = self.job()
         except TribothermError as error:
-            self._journal.fail(error)
+            self.journal.fail(error)
             return
         if job:
             arguments: tuple[Any, ...] = job[0], Path(self._folder.text()).absolute(), *job[1]
-            options: dict[str, Any] = {"cancel": self.task.cancelled, "label": "The study", "on_output": self._hear}
+            options: dict[str, Any] = {"cancel": self.task.cancelled, "label": "The study", "on_output": self.hear}
             self.task.start(
                 "Starting", lambda: next(iter([*tribotherm.isolated(*arguments, **options)])), self._show, self._ended
             )
 
-    def _hear(self, line: str) -> None:
+    def hear(self, line: str) -> None:
         if line.startswith(jobs.PROGRESS_MARK):
             _, share, stage = line.split("\t")
             self.task.report(stage, float(share))
@@ -119,7 +121,7 @@ class StudyDialog(QDialog):
 
     def _show(self, found: dict[str, Any]) -> None:
         files, lines = [Path(file) for file in found["files"]], []
-        for varied, orders in found["orders"].items():
+        for varied, orders in found.get("orders", {}).items():
             if fitted := [f"{quantity} {order:.2f}" for quantity, order in orders.items() if order is not None]:
                 lines.append(f"Order in the {varied}: {', '.join(fitted)}.")
         for claim in found.get("claims", []):
@@ -129,11 +131,14 @@ class StudyDialog(QDialog):
             )
         lines.append(f"Wrote {', '.join(file.name for file in files)} to {files[0].parent}.")
         self._state.setText("\n".join(lines))
-        self._journal.note(" ".join(lines))
-        while self.pictures.count():
-            self.pictures.widget(0).setParent(None)  # type: ignore[union-attr]
+        self.journal.note(" ".join(lines))
+        for old in self.pictures.findChildren(_Picture):
+            old.setParent(None)
         for file in (file for file in files if file.suffix == ".png"):
             self.pictures.addTab(_Picture(file), file.name)
+        self.enlarge()
+
+    def enlarge(self) -> None:
         self.pictures.show()
         window = self.parentWidget()
         assert window

@@ -23,6 +23,7 @@ def likely_placement(file: Path, raw: Array) -> dict[str, Any]:
     """Most files name no unit. This one makes the body something that could be held, or nearly."""
     side, suffix = longest_side(raw), file.suffix.lower()
     scale = 1.0 if side <= 3 or suffix in (".glb", ".gltf") else 0.01 if side < 10 else 0.001
+    scale = 0.001 if suffix == ".3mf" or (suffix in (".step", ".stp") and side > 1) else scale
     return {"scale": scale, "up": "y" if suffix in Y_IS_UP and raw.shape[1] == 3 else "z"}
 
 

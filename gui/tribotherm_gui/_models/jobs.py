@@ -1,5 +1,6 @@
 """What the window runs in child processes. Importing this loads no Qt."""
 
+import json
 import time
 import warnings
 from collections.abc import Callable, Generator
@@ -7,18 +8,29 @@ from pathlib import Path
 from typing import Any
 
 import tribotherm
-from tribotherm import Frame, Mesh, ModelWarning, Scene
+from tribotherm import Mesh, Scene
 
-PROGRESS_MARK = "progress\t"
+PROGRESS_MARK, ROWS_MARK = "progress\t", "rows\t"
 
 
-def steps(scene: Scene, mesh: Mesh) -> Generator[Frame | int | str]:
-    """A frame for each stored step, the number of each other one (to show progress and to pause on), and warnings."""
+def steps(scene: Scene, mesh: Mesh, path: Path) -> Generator[int | str]:
+    """The number of each step once it is in the file, and warnings. A result that is there is carried on."""
     with warnings.catch_warnings(record=True) as caught:
-        for frame in tribotherm.simulate(scene.changed({"time.store_every": 1}), mesh):
-            yield from (str(warning.message) for warning in caught if warning.category is ModelWarning)
+        for step in tribotherm.record(scene, path, mesh=mesh, resume=True):
+            yield from (str(warning.message) for warning in caught if issubclass(warning.category, UserWarning))
             caught.clear()
-            yield frame if scene.time.stores(frame.step) else frame.step
+            yield step
+
+
+def sweep(folder: Path, scene: Scene, grid: dict[str, Any], scheduler: str | None) -> dict[str, Any]:
+    tribotherm.sweep(
+        scene,
+        grid,
+        folder,
+        scheduler=scheduler,
+        progress=lambda rows: print(f"\n{ROWS_MARK}{json.dumps(rows)}", flush=True),
+    )
+    return {"files": [folder / "sweep.csv", folder / "sweep.png"]}
 
 
 def convergence(folder: Path, scene: Scene, grid: dict[str, Any]) -> dict[str, Any]:

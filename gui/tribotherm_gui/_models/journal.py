@@ -15,6 +15,7 @@ class Journal(QObject):
     told = Signal(str)
     warned = Signal(str)
     failed = Signal(str)
+    broke = Signal()
 
     def note(self, message: str) -> None:
         self.noted.emit(message)
@@ -37,6 +38,7 @@ class Journal(QObject):
             self.failed.emit(
                 f"An unexpected {type(error).__name__} occurred; the log has the details. Your scene is safe."
             )
+            self.broke.emit()
 
 
 def in_window_words(message: str) -> str:

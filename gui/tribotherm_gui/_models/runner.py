@@ -3,13 +3,13 @@
 import threading
 import time
 from collections import deque
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, Signal
 
 import tribotherm
-from tribotherm import CancelledError, Frame, Mesh, Result, Scene
+from tribotherm import CancelledError, Mesh, Result, Scene, TribothermError
 
 from . import jobs
 from .journal import Journal, clock, counted
@@ -29,6 +29,7 @@ class Runner(QObject):
         self.task = Task(journal)
         self._go = threading.Event()
         self._filling: Recording | None = None
+        self._earlier: Recording | None = None
         self._began.connect(self._on_beginning, Qt.ConnectionType.QueuedConnection)
         self.task.changed.connect(self._on_progress)
 
@@ -36,13 +37,18 @@ class Runner(QObject):
     def paused(self) -> bool:
         return self.task.busy and not self._go.is_set()
 
-    def start(self, scene: Scene, mesh: Mesh, scene_name: str) -> None:
+    def uses(self, recording: Recording) -> bool:
+        return self.task.busy and recording in (self._filling, self._earlier)
+
+    def start(self, scene: Scene, mesh: Mesh, scene_name: str, earlier: Recording | None = None) -> None:
+        """A run goes on from a copy of the `earlier` one, which may be a file of the user's, and takes its place."""
         path, name = self._runs.next_file()
+        names, self._earlier = (earlier.name if earlier else name, scene_name), earlier
         self._go.set()
-        self._journal.note(f"Running {scene.time.steps:,} steps on {len(mesh.points):,} nodes.")
-        self.task.start(
-            "Preparing the solver", lambda: self._drive(scene, mesh, path, (name, scene_name)), self._ended, self._ended
-        )
+        verb = "Resuming" if earlier else "Running"
+        expected = f": {tribotherm.estimate(scene, mesh)}" * (not earlier)
+        self._journal.note(f"{verb} {scene.time.steps:,} steps on {len(mesh.points):,} nodes{expected}.")
+        self.task.start("Preparing the solver", lambda: self._drive(scene, mesh, path, names), self._ended, self._ended)
 
     def set_paused(self, paused: bool) -> None:
         (self._go.clear if paused else self._go.set)()
@@ -58,27 +64,28 @@ class Runner(QObject):
     def _on_beginning(self, recording: Recording) -> None:
         if recording is self._filling and recording not in self._runs.all:
             self._runs.add(recording)
+            if self._earlier in self._runs.all:
+                self._runs.remove(self._earlier)
 
     def _drive(self, scene: Scene, mesh: Mesh, path: Path, names: tuple[str, str]) -> None:
         cancelled, total = self.task.cancelled, scene.time.steps
         durations: deque[float] = deque(maxlen=STEPS_AVERAGED)
-        with closing(tribotherm.isolated(jobs.steps, scene, mesh, cancel=cancelled, label="The solver")) as items:
+        if self._earlier:
+            self._earlier.result.save(path)
+        with closing(tribotherm.isolated(jobs.steps, scene, mesh, path, cancel=cancelled, label="The solver")) as items:
             steps = (item for item in items if not self._was_warning(item))
-            first = next(steps)
-            result = Result.create(path, scene, mesh)
-            result.append(first)
+            next(steps)
+            result = Result(path)
             self._filling = Recording(result, *names, growing=True)
             self._began.emit(self._filling)
             last = time.monotonic()
-            for item in steps:
+            for done in steps:
                 durations.append(time.monotonic() - last)
                 while not self._go.wait(0.05):
                     if cancelled.is_set():
                         raise CancelledError
                 last = time.monotonic()
-                if isinstance(item, Frame):
-                    result.append(item)
-                done = item.step if isinstance(item, Frame) else item
+                result.refresh()
                 left = (total - done) * sum(durations) / len(durations)
                 self.task.report(f"Step {done:,} of {total:,}, {clock(left)} left", done / total)
 
@@ -96,6 +103,8 @@ class Runner(QObject):
         kept = ""
         if recording := self._filling:
             self._on_beginning(recording)
+            with suppress(TribothermError):
+                recording.result.refresh()
             recording.settle()
             self._filling, kept = None, f", with {counted(len(recording.result), 'frame')}"
             self.grew.emit()

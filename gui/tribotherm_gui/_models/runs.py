@@ -1,24 +1,22 @@
 """The results that the window keeps, and which of them are on show."""
 
-import shutil
-import tempfile
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import platformdirs
 from PySide6.QtCore import QObject, Signal
 
 from tribotherm import Result, Stage
 
 from .colour_scale import ColourScale
+from .recovery import Scratch, cache_folder
 
 MOST_SHOWN = 4
 
 
 def last_run() -> Path:
     """Where the newest unsaved result goes when the window closes."""
-    return platformdirs.user_cache_path("tribotherm", appauthor=False) / "last-run" / "last-run.h5"
+    return cache_folder() / "last-run" / "last-run.h5"
 
 
 @dataclass(eq=False)
@@ -53,7 +51,7 @@ class Runs(QObject):
         super().__init__()
         self.all: list[Recording] = []
         self.shown: list[Recording] = []
-        self._scratch, self._made = _scratch_folder(), 0
+        self.scratch, self._made = Scratch(), 0
 
     @property
     def current(self) -> Recording | None:
@@ -62,7 +60,7 @@ class Runs(QObject):
 
     def next_file(self) -> tuple[Path, str]:
         self._made += 1
-        return self._scratch / f"run-{self._made}.h5", f"Run {self._made}"
+        return self.scratch.folder / f"run-{self._made}.h5", f"Run {self._made}"
 
     def add(self, recording: Recording, *, beside: bool = False) -> None:
         self.all.append(recording)
@@ -83,23 +81,18 @@ class Runs(QObject):
         self.all.remove(recording)
         self.show([each for each in self.shown if each is not recording] or self.all[-1:] * bool(self.shown))
         recording.result.close()
-        if recording.result.path.parent == self._scratch:
+        if recording.result.path.parent == self.scratch.folder:
             with suppress(OSError):
                 last_run().parent.mkdir(exist_ok=True)
                 recording.result.path.replace(last_run())
             recording.result.path.unlink(missing_ok=True)
 
-    def shut_down(self) -> None:
+    def shut_down(self, keep: bool) -> None:
+        """With `keep`, the next start recovers them."""
         self.show([])
         for recording in list(self.all):
-            self.remove(recording)
-        shutil.rmtree(self._scratch, ignore_errors=True)
-
-
-def _scratch_folder() -> Path:
-    # Beside the last run's folder, so that a result's relative paths still hold after moving there.
-    try:
-        last_run().parent.mkdir(parents=True, exist_ok=True)
-        return Path(tempfile.mkdtemp(prefix="running-", dir=last_run().parent.parent))
-    except OSError:
-        return Path(tempfile.mkdtemp(prefix="tribotherm-"))
+            if keep:
+                recording.result.close()
+            else:
+                self.remove(recording)
+        self.scratch.release(keep)

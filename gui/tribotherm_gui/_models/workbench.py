@@ -10,6 +10,7 @@ import tribotherm
 from tribotherm import Result, TribothermError
 
 from . import seating
+from .autosave import Autosave
 from .document import Document
 from .examples import FIRST_EXAMPLE, heading, is_example, load_example
 from .geometry import Geometry
@@ -37,7 +38,7 @@ class Workbench(QObject):
         self.filing = Task(self.journal)  # opens, saves or exports a result
         self.quiet_tasks = geometry.loading, self.obstacles.task  # they follow edits by themselves
         self.tasks = self.filing, geometry.importing, geometry.meshing, self.runner.task, *self.quiet_tasks
-        self._edited = self.document.state
+        self.autosave, self._edited = Autosave(self), self.document.state
         self.document.changed.connect(self._on_edit)
         geometry.exchanged.connect(self._on_new_body)
         for signal in (geometry.changed, self.runs.changed, *(task.changed for task in self.tasks)):
@@ -104,6 +105,34 @@ class Workbench(QObject):
 
         self.file(f"Opening {path.name}", read, adopt)
 
+    def show_results(self, named: dict[Path, str]) -> None:
+        """Side by side, with the scene left as it is."""
+        known = {each.result.path: each for each in self.runs.all}
+        scene_name = self.document.name
+
+        def adopt(recordings: list[Recording]) -> None:
+            self.runs.all += [each for each in recordings if each not in self.runs.all]
+            self.runs.show(recordings)
+            self.playback.go_to_end()
+
+        self.file(
+            "Opening the results",
+            lambda: [known.get(path) or Recording(Result(path), name, scene_name) for path, name in named.items()],
+            adopt,
+        )
+
+    def resume(self, recording: Recording, end: float | str) -> None:
+        """Carry a run on to an end time, which the scene takes too if it is that run's."""
+        scene = recording.result.scene.changed({"time.end": end})
+        if scene.time.at(scene.time.steps) <= recording.result.time_of(-1):
+            raise TribothermError(
+                f"{recording.name} is at t = {recording.result.time_of(-1):g} already. Give a later end time."
+            )
+        if self.can_run:
+            if not self.out_of_date(recording):
+                self.document.edit({"time.end": end})
+            self.runner.start(scene, recording.result.mesh, recording.scene_name, recording)
+
     def restore_scene(self, recording: Recording) -> None:
         self.geometry.use(recording.result.scene, recording.result.mesh)
         self.document.edit(recording.result.scene.to_dict() | {"gravity": recording.result.scene.gravity})
@@ -139,13 +168,14 @@ class Workbench(QObject):
         self._require_idle()
         self.filing.start(stage, work, *callbacks)
 
-    def shut_down(self) -> None:
+    def shut_down(self, keep: bool) -> None:
+        self.autosave.stop()
         self.playback.hide()
         self.filing.shut_down()
         self.geometry.shut_down()
         self.obstacles.task.shut_down()
         self.runner.abandon()
-        self.runs.shut_down()
+        self.runs.shut_down(keep)
 
     def _start(self, mesh: tribotherm.Mesh) -> None:
         self._require_idle()

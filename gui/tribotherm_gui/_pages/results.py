@@ -4,8 +4,11 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QVBoxLayout, QWidget
 
+from tribotherm import TribothermError
+
 from .._file_commands import FileCommands
-from .._forms.widgets import button
+from .._forms.number_field import NumberField, understood
+from .._forms.widgets import button, row
 from .._models.differences import differences
 from .._models.journal import counted
 from .._models.runs import MOST_SHOWN, Recording
@@ -60,7 +63,21 @@ class RecordingPage(Page):
         self._restore = button("Go back to its scene", "Undo takes this back", restore)
         self._save = button("Save the result…", "With its scene and mesh", partial(files.save_result, recording))
         self._remove = button("Remove", "A saved file stays where it is", remove)
-        self.add(name, self._facts, self._changes, self._restore, self._save, self._remove)
+        self._end = configured(
+            NumberField(signed=False), objectName="end", accessibleName="End time", toolTip="T: where it is to end"
+        )
+        time = recording.result.scene.time
+        self._end.set_value(2 * time.end if recording.result.complete else time.end)
+        self._resume = button("Resume", "It ends as if it had never stopped", self._go_on)
+        self.add(
+            name,
+            self._facts,
+            row(self._resume, label("up to t =", wrap=False), self._end),
+            self._changes,
+            self._restore,
+            self._save,
+            self._remove,
+        )
 
     def refresh(self) -> None:
         workbench, recording, result = self.workbench, self._recording, self._recording.result
@@ -80,5 +97,13 @@ class RecordingPage(Page):
             )
         for widget in (self._changes, self._restore):
             widget.setVisible(workbench.out_of_date(recording))
+        self._resume.setText("Extend" if result.complete else "Resume")
+        self._resume.setEnabled(workbench.can_run)
         self._save.setEnabled(not workbench.filing.busy)
-        self._remove.setEnabled(not (workbench.filing.busy or recording.growing))
+        self._remove.setEnabled(not (workbench.filing.busy or workbench.runner.uses(recording)))
+
+    def _go_on(self) -> None:
+        try:
+            self.workbench.resume(self._recording, understood(self._end.text()))
+        except TribothermError as error:
+            self.workbench.journal.fail(error)

@@ -1,5 +1,7 @@
 """The steps of a run, and how they are solved."""
 
+import tribotherm
+
 from .._forms.form import Form
 from .._forms.widgets import button
 from .._models.workbench import Workbench
@@ -17,13 +19,10 @@ class RunPage(Page):
 
     def refresh(self) -> None:
         time, shape = self.document.scene.time, self.workbench.geometry.shape
-        frames = 1 + -(-time.steps // time.store_every)
-        text = f"{time.steps:,} steps, {frames:,} frames"
+        text, fits = f"{time.steps:,} steps. The body is tetrahedralized first.", True
         if shape and shape.mesh:
-            numbers = len(shape.mesh.points) * (2.5 * shape.mesh.dimension + 3)
-            text += f", about {max(1, 8e-6 * numbers * frames):,.0f} MB on disk."
-        else:
-            text += ". The body is tetrahedralized first."
-        self._size.setText(text)
+            expected = tribotherm.estimate(self.document.scene, shape.mesh)
+            text, fits = f"{time.steps:,} steps: {expected}.", expected.fits
+        self._size.setText(text + " That is more memory than there is." * (not fits))
         self._suggest.setEnabled(self.workbench.can_run)
         self._run.setEnabled(self.workbench.can_run)

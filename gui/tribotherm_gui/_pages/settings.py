@@ -11,12 +11,12 @@ from .._file_commands import FileCommands
 from .._forms.form import Form
 from .._forms.law_plot import LawPlot
 from .._forms.picks import PicksEditor
-from .._forms.widgets import button, row
+from .._forms.widgets import Choice, button, captioned, row
 from .._models import defaults, seating
 from .._models.points import bounds_of, longest_side, tidy
 from .._models.schema import describe, description_at, starting_table, value_at
 from .._models.workbench import Workbench
-from .._style import label
+from .._style import configured, label
 from .page import Page
 
 BODY = "body.0"
@@ -77,14 +77,30 @@ class SettingsPage(Page):
             changes = {key: seating.under_body(value, shape.points)}
         elif key.endswith("region"):
             self.workbench.viewing.pick_with(None)
+            if value == {"name": ""} and self._names():
+                changes = {key: {"name": self._names()[0]}}
             if value and "box" in value and shape:
                 size = longest_side(shape.points)
                 changes = {key: {"box": tidy(bounds_of(shape.points) + np.array([[-0.02], [0.02]]) * size, size, 2)}}
         self.document.edit(changes)
 
+    def _names(self) -> list[str]:
+        shape = self.workbench.geometry.shape
+        return list(shape.mesh.regions) if shape and shape.mesh else []
+
+    def _region_names(self, key: str, name: str) -> QWidget:
+        if not (names := self._names()):
+            return label("This mesh's file names no regions.", "hint")
+        choice = configured(Choice(names), objectName=f"{key}.names")
+        choice.setCurrentIndex(names.index(name) if name in names else -1)
+        choice.activated.connect(lambda index: self.document.edit({f"{key}.name": names[index]}))
+        return captioned("In the file", choice, "The regions that the mesh's file names.")
+
     def _extra(self, form: Form, key: str, table: dict[str, Any]) -> QWidget | None:
         if "picks" in table:
             return PicksEditor(self.workbench, f"{key}.picks")
+        if key.endswith("region") and "name" in table:
+            return self._region_names(key, table["name"])
         if table.get("law") not in ("formula", "table"):
             return None
         plot = LawPlot(self.document, key)

@@ -1,0 +1,69 @@
+"""Blocks of cells, as a volume file lists them, made into a mesh with named regions."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..._arrays import Floats, Ints
+from ..._errors import TribothermError
+from ..limits import MAX_CELLS
+from ..mesh import SIDES, Mesh, counted, labels
+from .polygons import RawSurface, triangulated
+
+CORNERS = {"line": 2, "triangle": 3, "quad": 4, "tetra": 4}
+UNSUPPORTED_SOLIDS = ("hexahedron", "wedge", "pyramid", "polyhedron", "VTK_LAGRANGE")
+Block = tuple[str, Ints]  # meshio's name for the kind of cell, or "vertex" for a set of nodes
+
+
+@dataclass
+class Cells:
+    points: Floats
+    blocks: list[Block]
+    named: dict[str, list[Block]] = field(default_factory=dict)
+
+    def assembled(self) -> RawSurface | Mesh:
+        for kind, _ in self.blocks:
+            if kind.startswith(UNSUPPORTED_SOLIDS):
+                raise TribothermError(f"It has {kind} cells, and only tetrahedra and triangles can be simulated.")
+        curved = any(kind[-1].isdigit() and not kind.startswith("line") for kind, _ in self.blocks)
+        notes: tuple[str, ...] = ("Used only the corners of second-order cells.",) * curved
+        points, cells = self.points, _corners(self.blocks, "tetra")
+        if not len(cells):
+            points, cells = np.pad(points, ((0, 0), (0, 3 - points.shape[1]))), _triangles(points, self.blocks)
+            if not len(cells) or points[:, 2].any():
+                return points, cells
+            quads, points = len(_corners(self.blocks, "quad")), points[:, :2]
+            notes += (f"Cut {counted(quads, 'quadrilateral')} into triangles.",) * bool(quads)
+        if len(cells) > MAX_CELLS:
+            raise TribothermError(f"It has {len(cells):,} cells; the limit is {MAX_CELLS:,}.")
+        # Gmsh lists a cell once for each group that it is in.
+        cells = cells[np.sort(np.unique(labels(cells), return_index=True)[1])] if self.named else cells
+        regions = {name: self._region(blocks, points.shape[1]) for name, blocks in self.named.items()}
+        return Mesh.from_cells(points, cells, notes, regions)
+
+    def _region(self, blocks: list[Block], dimension: int) -> Ints:
+        """Its facets, if it has any; else the sides of its cells; else its nodes."""
+        triangles = _triangles(self.points, blocks)
+        facets, cells = (
+            (triangles, _corners(blocks, "tetra")) if dimension == 3 else (_corners(blocks, "line"), triangles)
+        )
+        if len(facets) or len(cells):
+            return facets if len(facets) else cells[:, SIDES[dimension]].reshape(-1, dimension)
+        return np.concatenate([np.empty(0, np.int64), *(each.ravel() for kind, each in blocks if kind == "vertex")])
+
+
+def _corners(blocks: list[Block], name: str) -> Ints:
+    found = [cells[:, : CORNERS[name]] for kind, cells in blocks if kind.startswith(name)]
+    return np.vstack([np.empty((0, CORNERS[name]), np.int64), *found]).astype(np.int64)
+
+
+def _triangles(points: Floats, blocks: list[Block]) -> Ints:
+    faces = [
+        _corners(blocks, "triangle"),
+        _corners(blocks, "quad"),
+        *(each for kind, each in blocks if kind == "polygon"),
+    ]
+    corners, counts = [each.ravel() for each in faces], [np.full(len(each), each.shape[1]) for each in faces]
+    return triangulated(
+        np.pad(points, ((0, 0), (0, 3 - points.shape[1]))), np.concatenate(corners), np.concatenate(counts)
+    )[1]

@@ -1,0 +1,88 @@
+"""Eight tetrahedra from each, with the new boundary nodes moved onto the true surface."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .mesh import Mesh, quality, signed_volumes
+from .surface import Surface
+
+EDGES = list(combinations(range(4), 2))  # their middles are the local nodes 4 to 9
+CORNER_CELLS = [[0, 4, 5, 6], [4, 1, 7, 8], [5, 7, 2, 9], [6, 8, 9, 3]]
+# The octahedron that is left is cut along its shortest diagonal: the diagonal, and the ring around it.
+DIAGONALS = [((4, 9), (5, 6, 8, 7)), ((5, 8), (6, 4, 7, 9)), ((6, 7), (4, 5, 9, 8))]
+POOREST = 0.3  # a move may lower a cell's quality to this, but no further
+
+
+def refined(mesh: Mesh) -> Mesh:
+    count, ends = len(mesh.points), np.sort(mesh.cells[:, EDGES].astype(np.int64), axis=2)
+    codes, middles = np.unique(ends[..., 0] * count + ends[..., 1], return_inverse=True)
+    first, second = (mesh.points.take(end, axis=0) for end in np.divmod(codes, count))
+    points = np.vstack([mesh.points, (first + second) / 2])
+    local = np.hstack([mesh.cells, count + middles.reshape(-1, 6)])
+    shortest = np.argmin([((points[local[:, a]] - points[local[:, b]]) ** 2).sum(axis=1) for (a, b), _ in DIAGONALS], 0)
+    cuts = np.array([CORNER_CELLS + [[*axis, ring[at - 1], ring[at]] for at in range(4)] for axis, ring in DIAGONALS])
+    cells = np.take_along_axis(local, cuts[shortest].reshape(-1, 32), axis=1).reshape(-1, 4)
+    backwards = signed_volumes(points, cells) < 0
+    cells[backwards, :2] = cells[backwards, 1::-1]
+    return Mesh(points, cells.astype(np.int32), mesh.notes, mesh.surface_volume)
+
+
+def fitted(mesh: Mesh, surface: Surface, reach: float) -> Mesh:
+    """Boundary nodes go to the surface where it is within `reach`, and inner nodes make way."""
+    from scipy.sparse import coo_array
+
+    points, outer = mesh.points, np.unique(mesh.boundary)
+    nearest = nearest_points(surface.points, surface.triangles, points[outer])
+    nearest = np.where(np.linalg.norm(nearest - points[outer], axis=1, keepdims=True) <= reach, nearest, points[outer])
+    pairs = np.repeat(mesh.cells, 4, axis=1).ravel(), np.tile(mesh.cells, 4).ravel()
+    around = coo_array((np.ones(len(pairs[0]), np.float32), pairs)).tocsr()
+    for _ in range(4):
+        goals = around @ points / around.sum(axis=1)[:, None]
+        goals[outer] = nearest
+        points = _moved_safely(points, goals, mesh.cells)
+    return Mesh(points, mesh.cells, mesh.notes, mesh.surface_volume)
+
+
+def _moved_safely(points: Floats, goals: Floats, cells: Ints) -> Floats:
+    least, shares, doubtful = (
+        np.minimum(_signed_quality(points, cells), POOREST),
+        np.ones(len(points)),
+        np.arange(len(cells)),
+    )
+    while True:
+        trial = points + shares[:, None] * (goals - points)
+        spoilt = doubtful[_signed_quality(trial, cells[doubtful]) < least[doubtful] - 1e-12]
+        if not len(spoilt):
+            return trial
+        held = np.zeros(len(points), bool)
+        held[cells[spoilt]] = True
+        shares[held] = np.where(shares[held] > 0.2, shares[held] / 2, 0)
+        doubtful = np.flatnonzero(held[cells].any(axis=1))
+
+
+def _signed_quality(points: Floats, cells: Ints) -> Floats:
+    volumes = signed_volumes(points, cells)
+    return np.sign(volumes) * quality(points, cells, np.abs(volumes))
+
+
+def nearest_points(points: Floats, triangles: Ints, places: Floats) -> Floats:
+    """On the triangles, for each place."""
+    from vtkmodules.util.numpy_support import numpy_to_vtk
+    from vtkmodules.vtkCommonCore import reference, vtkPoints
+    from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData, vtkStaticCellLocator
+
+    data, vertices, faces = vtkPolyData(), vtkPoints(), vtkCellArray()
+    vertices.SetData(numpy_to_vtk(np.ascontiguousarray(points), deep=True))
+    faces.SetData(3, numpy_to_vtk(triangles.astype(np.int64).ravel(), deep=True))
+    data.SetPoints(vertices)
+    data.SetPolys(faces)
+    locator: Any = vtkStaticCellLocator()
+    locator.SetDataSet(data)
+    locator.BuildLocator()
+    found, unused = np.empty(places.shape), (reference(0), reference(0), reference(0.0))
+    for place, answer in zip(places, found, strict=True):
+        locator.FindClosestPoint(place, answer, *unused)
+    return found

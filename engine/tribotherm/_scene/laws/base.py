@@ -1,0 +1,98 @@
+"""What all laws, and all of one family, have in common."""
+
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import ValidationInfo, model_validator
+
+from ..._arrays import Floats
+from ..._errors import TribothermError
+from ..._files import decode, read_bytes
+from ..curves import TINY, Curve, formula_curve, resolve, table_curve
+from ..fields import Part, about, scalar_kind, unpacked
+from ..tables import Table
+
+OfDepth = Annotated[float | str, unpacked(*scalar_kind(("d",)))]
+OfSpeed = Annotated[float | str, unpacked(*scalar_kind(("speed",)))]
+OfTemperature = Annotated[float | str, unpacked(*scalar_kind(("theta",)))]
+
+
+class Law(Part):
+    axes: ClassVar[tuple[str, str]]
+
+    @property
+    def curve(self) -> Curve:
+        raise NotImplementedError
+
+    def resolve(self, trial: Floats, give: Floats) -> Floats:
+        """The x > 0 that solves `x + give * curve(x) = trial`, or exactly 0 if there is none."""
+        return resolve(self.curve, trial, give)
+
+    def plot(self, low: float, high: float) -> tuple[Floats, Floats]:
+        """Points of the law's curve, for drawing."""
+        xs = np.linspace(low, high, 200)
+        return xs, self.curve.value(np.where(xs == 0, TINY, xs))
+
+
+class Compliance(Law):
+    axes = "depth d", "pressure p"
+
+    @property
+    def rate_factor(self) -> float:
+        """The pressure grows by this share for each unit of the speed of entering."""
+        return getattr(self, "damping", 0.0)
+
+
+class Friction(Law):
+    axes = "speed", "traction j′"
+    by_pressure: ClassVar[bool] = False  # the curve is then a coefficient of friction
+
+    def faded(self, temperature: Floats) -> Floats:
+        """What temperature multiplies the friction by."""
+        return formula_curve(getattr(self, "fade", 1.0), "theta").value(temperature)
+
+
+class Heating(Law):
+    axes = "speed", "heat inflow h"
+
+
+class Exchange(Law):
+    axes = "temperature θ", "heat inflow r"
+
+
+def line(at_zero: float, slope: float) -> Curve:
+    return Curve(lambda x: at_zero + slope * x, lambda x: 0 * x + slope)
+
+
+@lru_cache(maxsize=64)
+def columns_of(law: "Tabulated") -> Floats:
+    return np.array(law.points).T.copy()
+
+
+class Tabulated(Law):
+    law: Literal["table"]
+    points: Table
+
+    @property
+    def curve(self) -> Curve:
+        return table_curve(*columns_of(self))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_file(cls, content: Any, info: ValidationInfo) -> Any:
+        """The scene takes in a `file`'s numbers, so that results and saved scenes do not depend on it."""
+        if not (isinstance(content, dict) and isinstance(content.get("file"), str) and "points" not in content):
+            return content
+        path = (info.context or {}).get("folder", Path()) / content["file"].replace("\\", "/")
+        try:
+            text = decode(read_bytes(path, limit=10_000_000))
+        except TribothermError as error:
+            raise ValueError(str(error)) from None
+        return {key: value for key, value in content.items() if key != "file"} | {"points": text}
+
+
+def table_field(columns: str, start: list[list[float]], to_si: tuple[float, float]) -> Any:
+    hint = f"Rows of {columns}. Paste them from a spreadsheet, or load a CSV file."
+    return about("Points", hint, start=start, start_si=np.round(np.multiply(start, to_si), 9).tolist())

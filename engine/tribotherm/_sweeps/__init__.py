@@ -1,0 +1,1 @@
+"""One scene over a grid of parameters, on a Dask cluster."""

@@ -1,0 +1,176 @@
+"""Running a sweep's cases, and bringing their results home."""
+
+import logging
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from .._child import CORES
+from .._errors import CancelledError, TribothermError
+from .._files import PathLike, draft_name, explained, read_bytes
+from .._mesh.keeping import build_mesh, save_scene
+from .._mesh.mesh import Mesh
+from .._result import Result
+from .._scene.scene import Scene
+from .._sizing import estimate, memory_limit
+from .._writer import Writer
+from . import remote
+from .cases import Case, cases_of
+from .report import write_plot, write_table
+
+Rows = list[dict[str, Any]]
+CONNECT_SECONDS = 10
+MOST_FETCHES = 3
+
+
+def sweep(
+    scene: Scene,
+    grid: Mapping[str, Sequence[Any]],
+    folder: PathLike,
+    *,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    progress: Callable[[Rows], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Rows:
+    """Run the scene with each combination of values, such as `{"foundation.0.friction.bound": [0.1, 1]}`.
+
+    `folder` gets each case's result, sweep.csv and sweep.png. Cases whose results are there already are not run again.
+    They run on the Dask `scheduler` of that address, or else here, `workers` at a time. Returns the table's rows, which
+    `progress` also gets whenever one changes. A case that fails is a row with its `error`.
+    """
+    folder = Path(folder).absolute()
+    if workers is not None and workers < 1:
+        raise TribothermError(f"A sweep needs at least one worker, not {workers}.")
+    cases_of(scene, grid, folder)  # a mistake is refused before anything is written
+    with explained("write", folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    # Saved there, the scene keeps its meshes there too.
+    cases = cases_of(save_scene(scene, folder / "sweep-scene.toml"), grid, folder)
+
+    def report() -> None:
+        write_table(rows := [case.row() for case in cases], folder / "sweep.csv")
+        if progress:
+            progress(rows)
+
+    waiting = [case for case in cases if case.scene and not case.read()]
+    report()
+    if meshes := _meshes(waiting, cancel):
+        largest = max(estimate(case.scene, mesh).memory for case, mesh in meshes.items() if case.scene)
+        count = workers or max(1, min(CORES, len(meshes), int(0.8 * memory_limit() / largest)))
+        with _client(scheduler, count) as client:
+            _run_all(client, meshes, 1 if scheduler else max(1, CORES // count), report, cancel)
+    report()
+    write_plot(rows := [case.row() for case in cases], list(grid), folder / "sweep.png")
+    return rows
+
+
+def _meshes(cases: list[Case], cancel: threading.Event | None) -> dict[Case, Mesh]:
+    made: dict[object, Mesh] = {}
+    found = {}
+    for case in cases:
+        assert case.scene
+        key = case.scene.body[0].mesh, case.scene.body[0].placement
+        try:
+            found[case] = made[key] = made.get(key) or build_mesh(case.scene, cancel=cancel)
+        except CancelledError:
+            raise
+        except TribothermError as error:
+            case.fail(error)
+    return found
+
+
+@contextmanager
+def _client(scheduler: str | None, count: int) -> Iterator[Any]:
+    from distributed import Client, LocalCluster
+
+    with ExitStack() as stack, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph|Port .* is already in use")
+        # Its threads only wait for the cases' own processes, and it takes no work from outside this one.
+        here = {"processes": False, "n_workers": 1, "threads_per_worker": count, "memory_limit": 0}
+        quiet = {
+            "dashboard_address": "127.0.0.1:0",
+            "worker_dashboard_address": "127.0.0.1:0",
+            "silence_logs": logging.CRITICAL,
+        }
+        cluster = scheduler or stack.enter_context(LocalCluster(**here, **quiet, scheduler_kwargs={"dashboard": False}))
+        try:
+            client = stack.enter_context(Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False))
+        except (OSError, ValueError) as error:
+            raise TribothermError(f"Cannot reach the Dask scheduler at {scheduler}: {error}") from None
+        _check_workers(client)
+        yield client
+
+
+def _check_workers(client: Any) -> None:
+    for worker, found in client.run(version, "tribotherm", on_error="return").items():
+        if found != version("tribotherm"):
+            has = f"has {found}" if isinstance(found, str) else "does not have it"
+            raise TribothermError(f"Every worker needs Tribotherm {version('tribotherm')}, and {worker} {has}.")
+
+
+def _run_all(
+    client: Any, meshes: dict[Case, Mesh], threads: int, report: Callable[[], None], cancel: threading.Event | None
+) -> None:
+    # As tasks, not scattered, so that the scheduler can give them out again when a worker is lost.
+    shared = {mesh: client.submit(remote.unchanged, mesh, pure=False) for mesh in set(meshes.values())}
+
+    def submit(case: Case) -> Any:
+        assert case.scene
+        shapes = enumerate(getattr(each.geometry, "file", None) for each in case.scene.foundation)
+        try:
+            files = {index: (file.suffix, read_bytes(file)) for index, file in shapes if file}
+        except TribothermError as error:
+            case.fail(error)
+            return None
+        return client.submit(remote.run_case, case.scene.to_dict(), files, shared[meshes[case]], threads, pure=False)
+
+    futures, fetches = {case: future for case in meshes if (future := submit(case))}, dict.fromkeys(meshes, 0)
+    while futures:
+        if cancel and cancel.is_set():
+            raise CancelledError("The sweep was stopped.")
+        if client.status != "running":
+            raise TribothermError("The Dask scheduler was lost. The finished cases are kept; run the sweep again.")
+        finished = [case for case, future in futures.items() if future.status in ("finished", "error", "cancelled")]
+        for case in finished:
+            future = futures.pop(case)
+            if future.status != "finished":
+                case.fail(future.exception() if future.status == "error" else "The cluster dropped it.")
+            elif not _fetched(client, future, case):
+                fetches[case] += 1
+                if fetches[case] == MOST_FETCHES:
+                    case.fail("Its result could not be fetched from the worker.")
+                elif again := submit(case):
+                    futures[case] = again
+            report()
+        time.sleep(0.05 * (not finished))
+
+
+def _fetched(client: Any, future: Any, case: Case) -> bool:
+    """False if its worker went away meanwhile."""
+    assert case.file and case.scene
+    draft = draft_name(case.file)
+    try:
+        with explained("write", case.file), draft.open("wb") as file:
+            try:
+                parcel = future.result(timeout=60)
+                worker, path = parcel.__reduce__()[1][0] if isinstance(parcel, remote.Parcel) else parcel
+            except Exception:  # Dask has many ways to say so
+                return False
+            while True:
+                try:
+                    data = client.run(remote.piece, path, file.tell(), workers=[worker])[worker]
+                except Exception:
+                    return False
+                if not file.write(data):
+                    break
+        # Copied, so that its scene names this machine's files.
+        with Result(draft) as result, closing(Writer.copied(result, case.file, case.scene, len(result))):
+            return case.read()
+    finally:
+        draft.unlink(missing_ok=True)

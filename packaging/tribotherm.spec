@@ -1,0 +1,35 @@
+# PyInstaller's recipe. `python3 packaging/launch.py bundle` runs it.
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_all, collect_data_files, collect_submodules, copy_metadata
+
+HERE = Path(SPECPATH)
+ICON = HERE.parent / "resources" / "tribotherm_resources" / "icon.png"
+datas = collect_data_files("tribotherm_resources", include_py_files=True) + copy_metadata("tribotherm")
+# Child processes and Dask find functions by name, where PyInstaller cannot see it.
+hidden = collect_submodules("tribotherm") + collect_submodules("tribotherm_gui")
+binaries = []
+for package in ("pxr", "pytetwild", "cascadio", "distributed", "dask", "meshio"):
+    found = collect_all(package, filter_submodules=lambda name: not {"tests", "dashboard", "dataframe"} & {*name.split(".")})
+    datas, binaries, hidden = datas + found[0], binaries + found[1], hidden + found[2]
+
+analysis = Analysis(
+    [HERE / "bundle_main.py"],
+    pathex=[HERE.parent / name for name in ("engine", "gui", "resources")],
+    datas=datas,
+    binaries=binaries,
+    hiddenimports=hidden,
+    excludes=["jax", "jaxlib", "tkinter", "mypy", "pytest", "hypothesis", "IPython", "vtkmodules.all", "vtk"],
+    module_collection_mode={"tribotherm": "py"},  # Numba keys its cache on the source files
+)
+# The graphics driver is the user's, and needs the user's own copies of these.
+DRIVERS_OWN = ("libstdc++.so", "libgcc_s.so", "libGL", "libEGL", "libdrm", "libgbm", "libX11", "libglapi")
+analysis.binaries = [each for each in analysis.binaries if not each[0].startswith(DRIVERS_OWN)]
+archive = PYZ(analysis.pure)
+icon = None if sys.platform == "linux" else str(ICON)
+programs = [
+    EXE(archive, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon)
+    for name, console in (("tribotherm", True), ("tribotherm-gui", False))
+]
+COLLECT(*programs, analysis.binaries, analysis.datas, name="tribotherm")

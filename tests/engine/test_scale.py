@@ -1,0 +1,81 @@
+"""What large problems use: multigrid, the dense response, refinement, and the estimate."""
+
+import numpy as np
+import pytest
+import trimesh
+
+import tribotherm
+from helpers import assert_agrees, block, command, hard_floor, last_frame, real, skidding_block, write_obj
+from tribotherm._mesh.refining import refined
+from tribotherm._solver import methods
+from tribotherm._solver.simulation import Simulation
+
+HELD = [{"region": {"box": [[0, 0, 1], [1, 1, 2]]}, "x": 0, "z": "-t"}]
+
+
+@pytest.mark.parametrize(
+    "scene",
+    [
+        skidding_block(edge=0.08, end=0.12),
+        skidding_block(edge=0.1, end=0.12).changed(
+            {"foundation.0.friction.bound": 60, "body.0.initial_velocity.0": 0.2}
+        ),
+        skidding_block(2, edge=0.025, end=0.12, kinematics="corotational"),
+        skidding_block(edge=0.1, end=0.08, displacement=HELD),
+        real(end=0.008, foundations=[hard_floor()], initial_velocity=[1, 0, 0]).changed({"body.0.mesh.edge": 0.009}),
+    ],
+    ids=["slipping", "sticking", "2D turning", "held", "steel"],
+)
+def test_multigrid_gives_what_the_factor_does(scene):
+    direct, iterative = (last_frame(scene.changed({"solver.linear": name})) for name in ("factor", "multigrid"))
+    assert direct.fields["contact_state"].any()
+    for name in ("velocity", "temperature"):
+        expected = getattr(direct, name)
+        assert getattr(iterative, name) == pytest.approx(expected, abs=2e-4 * max(np.ptp(expected), 1e-3))
+
+
+def test_multigrid_agrees_with_the_reference(shared, tmp_path):
+    scene = tribotherm.load_scene(shared / "reference" / "drop-friction.toml").changed({"solver.linear": "multigrid"})
+    with tribotherm.run(scene, tmp_path / "r.h5") as result:
+        assert_agrees(result.summary(), shared / "reference" / "drop-friction.expected.json", 0)
+
+
+def test_the_dense_response_changes_no_answer(monkeypatch):
+    scene = skidding_block(edge=0.08, end=0.14).changed(
+        {"foundation.0.friction.bound": 60, "body.0.initial_velocity.0": 0.2}
+    )
+    dense = last_frame(scene)
+    assert (dense.fields["contact_state"] == 2).sum() > 100
+    monkeypatch.setattr(methods, "MOST_DENSE_PAIRS", 0)
+    assert last_frame(scene).velocity == pytest.approx(dense.velocity, abs=1e-5)
+
+
+def test_little_memory_brings_multigrid_and_too_little_a_refusal(monkeypatch, tmp_path):
+    scene = block(edge=0.05)
+    mesh = tribotherm.build_mesh(scene)
+    for gigabytes, solver in (("8", "factor"), ("0.6", "multigrid")):
+        monkeypatch.setenv("TRIBOTHERM_MEMORY", gigabytes)
+        assert tribotherm.estimate(scene, mesh).solver == Simulation(scene, mesh)._inverter.name == solver
+    monkeypatch.setenv("TRIBOTHERM_MEMORY", "0.35")
+    tribotherm.save_scene(scene, tmp_path / "s.toml")
+    done = command("run", tmp_path / "s.toml", "-o", tmp_path / "r.h5")
+    assert "of memory, and there are 350 MB" in done.stderr
+    assert (done.returncode, (tmp_path / "r.h5").exists()) == (1, False)
+
+
+def test_refining_keeps_the_shape_and_leaves_no_gap():
+    mesh = tribotherm.build_mesh(block(mesh={"shape": "sphere", "radius": 1, "edge": 0.4}))
+    fine = refined(mesh)
+    assert (len(fine.cells), len(fine.boundary)) == (8 * len(mesh.cells), 4 * len(mesh.boundary))
+    assert fine.volumes == pytest.approx(np.repeat(mesh.volumes / 8, 8))
+
+
+def test_a_fine_mesh_lies_on_the_surface_and_keeps_its_edges(tmp_path):
+    path = write_obj(tmp_path / "drum.obj", trimesh.creation.cylinder(1, 1, sections=256))
+    mesh = tribotherm.tetrahedralize(path, edge=0.1)
+    report, outer = mesh.report(), mesh.points[np.unique(mesh.boundary)]
+    distances = np.maximum(np.hypot(outer[:, 0], outer[:, 1]) - 1, np.abs(outer[:, 2]) - 0.5)
+    assert len(mesh.cells) % 8 == 0
+    assert np.abs(distances).max() < 1e-4
+    assert report["volume"] == pytest.approx(np.pi, rel=3e-3)
+    assert (report["mean_quality"] > 0.75, report["min_quality"] > 0.15) == (True, True)
