@@ -18,16 +18,21 @@ ROW_COST = 12
 
 
 class Cholesky:
-    """With `precision` float32 a solve moves half the memory, and needs a residual check around it."""
+    """With `precision` float32 a solve moves half the memory, and needs a residual check around it.
 
-    def __init__(self, matrix: BlockMatrix, plan: Elimination, precision: type = np.float64) -> None:
+    A `rough` factor is also made in that precision, twice as fast, for a matrix that is itself only near the truth.
+    """
+
+    def __init__(
+        self, matrix: BlockMatrix, plan: Elimination, precision: type = np.float64, rough: bool = False
+    ) -> None:
         block = matrix.blocks.shape[1]
         sizes = plan.panel_sizes(block)
         panel_starts = np.append(0, np.cumsum(sizes))
         # Scaling keeps the entries of any system of units within single precision's range.
         self._scale = 4.0 ** np.round(np.log2(np.abs(matrix.diagonal()).mean()) / 2)
         with all_blas_threads():
-            panels = factorize(matrix, plan, panel_starts, precision, np.sqrt(self._scale))
+            panels = factorize(matrix, plan, panel_starts, precision, np.sqrt(self._scale), rough)
         self._storage = panels, panel_starts, plan.first, plan.row_starts, plan.rows
         self._plan = plan
         self._shape = len(plan.order), block

@@ -6,17 +6,24 @@ from scipy.linalg import blas, lapack
 from .._arrays import Floats, Ints
 from .blocks import BlockMatrix
 from .elimination import Elimination
-from .threads import kernel
+from .threads import kernel, lean_kernel
 
 
-def factorize(matrix: BlockMatrix, plan: Elimination, panel_starts: Ints, precision: type, unit: float) -> Floats:
+def factorize(
+    matrix: BlockMatrix, plan: Elimination, panel_starts: Ints, precision: type, unit: float, rough: bool
+) -> Floats:
     """The panels of L / unit, column after column from the diagonal down, with the diagonal inverted.
 
-    The work is always in double precision. Rounding only the result costs far less accuracy
+    Unless `rough`, the work is in double precision. Rounding only the result costs far less accuracy
     than factoring in single precision would: the square root of the condition number, not all of it.
     """
     block, graph = matrix.blocks.shape[1], matrix.graph
     panels: Floats = np.empty(panel_starts[-1], precision)
+    kind = precision if rough else np.float64
+    potrf, (trsm, syrk) = (
+        lapack.get_lapack_funcs("potrf", dtype=kind),
+        blas.get_blas_funcs(("trsm", "syrk"), dtype=kind),
+    )
     place = np.empty(graph.node_count, np.int64)
     waiting: list[tuple[int, Ints, Floats]] = []
     for supernode, parent in enumerate(plan.parent.tolist()):
@@ -24,18 +31,21 @@ def factorize(matrix: BlockMatrix, plan: Elimination, panel_starts: Ints, precis
         own = plan.first[supernode + 1] - plan.first[supernode]
         width, height = own * block, (len(rows) - own) * block
         # Columns of the front are the rows of these arrays, so their transposes suit LAPACK as they are.
-        head, side, rest = np.zeros((width, width)), np.zeros((width, height)), np.zeros((height, height))
-        _load(graph.starts, graph.neighbours, matrix.blocks, plan.order, plan.position, rows, place, head, side)
+        head, side, rest = (np.zeros(shape, kind) for shape in ((width, width), (width, height), (height, height)))
+        _load(
+            graph.starts, graph.neighbours, matrix.blocks, plan.order, plan.position, rows, place, unit**-2, head, side
+        )
         while waiting and waiting[-1][0] == supernode:
             _, child_rows, update = waiting.pop()
             _extend_add(update, child_rows, place, block, head, side, rest)
-        if lapack.dpotrf(head.T, lower=1, overwrite_a=1, clean=0)[1] != 0:
+            del update
+        if potrf(head.T, lower=1, overwrite_a=1, clean=0)[1] != 0:
             raise np.linalg.LinAlgError("the matrix is not positive definite")
         if height:
-            blas.dtrsm(1.0, head.T, side.T, side=1, lower=1, trans_a=1, overwrite_b=1)
-            blas.dsyrk(-1.0, side.T, beta=1.0, c=rest.T, lower=1, overwrite_c=1)
+            trsm(1.0, head.T, side.T, side=1, lower=1, trans_a=1, overwrite_b=1)
+            syrk(-1.0, side.T, beta=1.0, c=rest.T, lower=1, overwrite_c=1)
             waiting.append((parent, rows[own:], rest))
-        _store(head, side, 1 / unit, panels[panel_starts[supernode] : panel_starts[supernode + 1]])
+        _store(head, side, panels[panel_starts[supernode] : panel_starts[supernode + 1]])
     return panels
 
 
@@ -48,6 +58,7 @@ def _load(
     position: Ints,
     rows: Ints,
     place: Ints,
+    scale: float,
     head: Floats,
     side: Floats,
 ) -> None:
@@ -61,7 +72,7 @@ def _load(
                 target, offset = (head, place[row]) if place[row] < width else (side, place[row] - width)
                 for i in range(block):
                     for j in range(block):
-                        target[place[column] + i, offset + j] = blocks[link, i, j]
+                        target[place[column] + i, offset + j] = scale * blocks[link, i, j]
 
 
 @kernel
@@ -81,15 +92,14 @@ def _extend_add(update: Floats, rows: Ints, place: Ints, block: int, head: Float
             below[target[index]] += source[index]
 
 
-@kernel
-def _store(head: Floats, side: Floats, scale: float, panel: Floats) -> None:
-    width, height = side.shape
-    free = 0
+@lean_kernel
+def _store(head: Floats, side: Floats, panel: Floats) -> None:
+    width, height, free = np.uint64(side.shape[0]), np.uint64(side.shape[1]), np.uint64(0)
     for column in range(width):
-        panel[free] = 1 / (scale * head[column, column])
-        for row in range(1, width - column):
-            panel[free + row] = scale * head[column, column + row]
+        for row in range(width - column):
+            panel[free + row] = head[column, column + row]
+        panel[free] = 1 / head[column, column]
         free += width - column
         for row in range(height):
-            panel[free + row] = scale * side[column, row]
+            panel[free + row] = side[column, row]
         free += height

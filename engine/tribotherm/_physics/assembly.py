@@ -12,13 +12,13 @@ class Elements:
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
         self.graph = Graph.of_cells(mesh.cells, len(mesh.points))
-        self._slots = self.graph.slots(mesh.cells)
+        self.slots = self.graph.slots(mesh.cells)
         self.gradients = _gradients(mesh.points, mesh.cells)  # of the basis functions: (cells, corners, axes)
 
     def mass(self, density: Floats) -> BlockMatrix:
         """∫ density · φa · φb"""
         blocks = np.zeros((len(self.graph.neighbours), 1, 1))
-        _add_mass(self._slots, density * self.mesh.volumes, blocks.reshape(-1))
+        _add_mass(self.slots, density * self.mesh.volumes, blocks.reshape(-1))
         return BlockMatrix(self.graph, blocks)
 
     def stiffness(self, tensor: Floats, weights: Floats | float = 1.0) -> BlockMatrix:
@@ -26,14 +26,14 @@ class Elements:
         blocks = np.zeros((len(self.graph.neighbours), tensor.shape[1], tensor.shape[1]))
         sizes = (0,) * tensor.shape[1], (0,) * tensor.shape[2]
         _add_stiffness(
-            self._slots, self.gradients, self.mesh.volumes * weights, np.ascontiguousarray(tensor), blocks, *sizes
+            self.slots, self.gradients, self.mesh.volumes * weights, np.ascontiguousarray(tensor), blocks, *sizes
         )
         return BlockMatrix(self.graph, blocks)
 
     def coupling(self, tensor: Floats) -> BlockMatrix:
         """∫ (tensor · ∇φa) φb, which turns nodal temperatures into nodal forces."""
         blocks = np.zeros((len(self.graph.neighbours), self.mesh.dimension, 1))
-        _add_coupling(self._slots, self.gradients, self.mesh.volumes, np.ascontiguousarray(tensor), blocks)
+        _add_coupling(self.slots, self.gradients, self.mesh.volumes, np.ascontiguousarray(tensor), blocks)
         return BlockMatrix(self.graph, blocks)
 
 

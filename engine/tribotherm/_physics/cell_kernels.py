@@ -182,17 +182,6 @@ def add_corotated_forces(
 
 
 @kernel
-def rotations(turns: Floats) -> Floats:
-    matrices = np.empty((len(turns), 3, 3))
-    for cell in range(len(turns)):
-        matrix = rotation_of(turns, cell)
-        for i in range(3):
-            for j in range(3):
-                matrices[cell, i, j] = matrix[i][j]
-    return matrices
-
-
-@kernel
 def mean_turn(now: Floats, then: Floats, volumes: Floats, stride: int) -> Floats:
     """The sum of R_now R_thenᵀ, weighted by volume, over one cell in `stride`."""
     total = np.zeros((3, 3))

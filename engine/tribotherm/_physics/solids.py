@@ -4,7 +4,6 @@
 """
 
 from collections.abc import Callable
-from copy import copy
 from dataclasses import dataclass
 from functools import reduce
 from typing import TYPE_CHECKING, Any
@@ -19,6 +18,7 @@ from .coefficients import VOIGT, as_tensor
 from .interval import Interval
 from .loads import following_pressures
 from .operators import Multiplier, operator_for
+from .tangent import add_tangent
 from .tensors import packed
 
 if TYPE_CHECKING:
@@ -234,22 +234,12 @@ class CorotationalSolid(Solid):
     def matrix(self) -> BlockMatrix:
         """The tangent in the present shape, less the stress's own part."""
         problem, step, d = self._problem, self._interval.step, self._problem.mesh.dimension
-        viscosity, turn = self._material.viscosity, cell_kernels.rotations(self.turns)[:, :d, :d]
+        (elasticity, viscosity), factors = self._packed, UNCHANGED
         if self._multiplier:
-            viscosity = viscosity * self._multiplier.steepest(self._viscous_power(), self._interval.time)[:, None, None]
-        tensor = as_tensor(step * self._material.elasticity + viscosity, d)
-        stretch = np.eye(3) + self.strain[:, VOIGT] * (1 + np.eye(3)) / 2
-        stretch[~(np.linalg.eigvalsh(np.nan_to_num(stretch))[:, 0] > 0.3)] = np.eye(3)  # crushed cells
-        # The strain changes by about √U Rᵀ D R √U, where D is the stretching in the present shape.
-        carry = turn @ (np.eye(d) + stretch[:, :d, :d]) / 2
-        for _ in range(4):
-            tensor = (tensor.reshape(len(tensor), d, -1).transpose(0, 2, 1) @ carry.transpose(0, 2, 1)).reshape(
-                -1, d, d, d, d
-            )
-        # Gradients in the present shape make the matrix blind to exactly the present rigid motions.
-        present = copy(problem.elements)
-        present.gradients = np.ascontiguousarray(present.gradients @ np.linalg.inv(turn @ stretch[:, :d, :d]))
-        blocks = problem.mass.blocks / step * np.eye(d) + present.stiffness(tensor).blocks
+            factors = self._multiplier.steepest(self._viscous_power(), self._interval.time)
+        blocks = problem.mass.blocks / step * np.eye(d)
+        material = elasticity, viscosity, factors, self._material.thermal_stress
+        add_tangent(self._cells, problem.elements.slots, material, self.turns, self.strain, step, blocks)
         return BlockMatrix(problem.graph, blocks)
 
     def turn_since(self, turns: Floats) -> Floats:

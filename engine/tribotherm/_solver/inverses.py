@@ -29,10 +29,12 @@ class Inverter:
     def name(self) -> str:
         return "factor" if self._plan else "multigrid"
 
-    def of(self, matrix: BlockMatrix, fixed: Mask, precision: type, shape: Floats | None = None) -> Inverse:
+    def of(
+        self, matrix: BlockMatrix, fixed: Mask, precision: type, shape: Floats | None = None, rough: bool = False
+    ) -> Inverse:
         """`shape` are the nodes' positions, for a matrix of motion."""
         if self._plan:
-            return Cholesky(matrix.decoupled(fixed), self._plan, precision)
+            return Cholesky(matrix.decoupled(fixed), self._plan, precision, rough)
         modes = np.ones((len(fixed), 1, 1)) if shape is None else _rigid_motions(shape)
         return Multigrid(matrix.decoupled(fixed), modes * ~fixed[:, :, None], precision)
 

@@ -21,6 +21,7 @@ from .rigid_frame import RigidFrame
 GIVE_OVER_DIAGONAL = 2.0
 # Beyond this ratio of stiffness to inertia a single-precision factor loses more rounds than it saves time.
 SINGLE_PRECISION_LIMIT = 1e6
+ROUGH_LIMIT = 1e5
 DELICATE_RATIO = 30  # of stiffness to inertia, for the body as a whole
 MOST_DENSE_PAIRS = 1800
 
@@ -48,7 +49,8 @@ class Linearisation:
     @cached_property
     def factor(self) -> Inverse:
         precision = np.float32 if self._stiffness_ratio < SINGLE_PRECISION_LIMIT else np.float64
-        return self._inverter.of(self.matrix, self.fixed, precision, self.shape)
+        rough = not self._solid.is_linear and self._stiffness_ratio < ROUGH_LIMIT
+        return self._inverter.of(self.matrix, self.fixed, precision, self.shape, rough)
 
     def response(self, pairs: Pairs) -> Callable[[Floats], Floats]:
         """How the velocity at these pairs changes with forces on them."""
