@@ -22,6 +22,12 @@ def test_python_example(tmp_path, monkeypatch):
     assert (tmp_path / "rough.usdc").exists()
 
 
+def test_sweep_example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(blocks("sweeps.md", "python")[0], {})
+    assert len(list(tmp_path.glob("study/case-*.h5"))) == 2
+
+
 def test_scene_example(tmp_path):
     (tmp_path / "scene.toml").write_text(blocks("scenes.md", "toml")[0])
     assert last_frame(tribotherm.load_scene(tmp_path / "scene.toml")).temperature.max() > 0

@@ -20,6 +20,8 @@ from ._scene.text import scene_from_text
 from ._store import Column, Store
 from ._writer import FORMAT, KIND, MOTION, NUMBERS, STATE, Writer, node_weights
 
+ROUNDING_DEGREES = 1e-7
+
 
 class Result:
     """A sequence of frames, read from disk one at a time. Close it, or use it in a `with` statement."""
@@ -92,12 +94,15 @@ class Result:
     def field_range(self, name: str, *, spikes: bool = True) -> tuple[float, float]:
         """The extremes, in all frames, of `"temperature"` or of the size of any other nodal array.
 
-        Without `spikes` the range stops short of a few nodes far hotter than the rest, which would take all colours.
+        Without `spikes` the range stops short of a few nodes far hotter than the rest, which would take all colours,
+        and a change of temperature that is only rounding counts as none.
         """
         if name == "temperature":
             low, high = self.temperature_range()
             if spikes or "bulk_high" not in self._columns:
                 return low, high
+            if high - low < ROUNDING_DEGREES:
+                return (round(low, 6) + 0.0,) * 2
             span = max(float(self._all("bulk_high").max()) - low, (high - low) / 20)
             return low, low + span if span < (high - low) / 3 else high
         self._require_field(name)

@@ -37,7 +37,7 @@ class Writer:
     def new(cls, path: Path, scene: Scene, mesh: Mesh, obstacles: list[Obstacle] | None = None) -> Self:
         obstacles = obstacles or [Obstacle.of(each) for each in scene.foundation]
         with replacing(path) as draft:
-            _begin(draft, scene, mesh, obstacles, _room(scene, mesh, 0), scene.time.end)
+            _begin(draft, scene, mesh, obstacles, _layout(mesh, obstacles), _room(scene, mesh, 0), scene.time.end)
         return cls(path, mesh)
 
     @classmethod
@@ -55,7 +55,10 @@ class Writer:
     def copied(cls, result: "Result", path: Path, scene: Scene, count: int, room: int = 0) -> Self:
         first_end, checkpoint = cls.memory_of(result)  # first, so that it is not ahead of the frames
         with replacing(path) as draft:
-            _begin(draft, scene, result.mesh, result.obstacles, max(room, count, 1), first_end)
+            layout = _layout(result.mesh, result.obstacles)
+            # What the original lacks must not appear as zeros.
+            layout = {name: each for name, each in layout.items() if name in result._store.columns}
+            _begin(draft, scene, result.mesh, result.obstacles, layout, max(room, count, 1), first_end)
             copy = cls(draft, result.mesh)
             try:
                 for index in range(count):
@@ -125,7 +128,7 @@ def _room(scene: Scene, mesh: Mesh, count: int) -> int:
     return max(count, min(frames, max(16, 2 * count, int(MOST_ROOM / (84 * len(mesh.points))))))
 
 
-def _begin(path: Path, scene: Scene, mesh: Mesh, obstacles: list[Obstacle], room: int, first_end: float) -> None:
+def _layout(mesh: Mesh, obstacles: list[Obstacle]) -> Layout:
     nodes, vectors = (len(mesh.points),), mesh.points.shape
     layout: Layout = {name: ((), np.int64 if name in ("step", "iterations") else np.float64) for name in NUMBERS}
     layout |= dict.fromkeys(("low", "mean", "bulk_high", "high"), ((), np.float64))
@@ -133,7 +136,12 @@ def _begin(path: Path, scene: Scene, mesh: Mesh, obstacles: list[Obstacle], room
     layout |= {"field_highs": ((len(FIELD_NAMES),), np.float32)}
     layout |= {"foundation_forces": ((len(obstacles), mesh.dimension), np.float64)} if obstacles else {}
     layout |= {name: (vectors if name in MOTION else nodes, np.float64) for name in STATE}
-    layout |= {name: (vectors if name == "heat_flux" else nodes, np.float32) for name in FIELD_NAMES}
+    return layout | {name: (vectors if name == "heat_flux" else nodes, np.float32) for name in FIELD_NAMES}
+
+
+def _begin(
+    path: Path, scene: Scene, mesh: Mesh, obstacles: list[Obstacle], layout: Layout, room: int, first_end: float
+) -> None:
     header: dict[str, Any] = {
         "scene": scene_as_text(scene, path.resolve().parent),
         "mesh/points": mesh.points,

@@ -45,7 +45,7 @@ def test_from_a_surface_to_an_export(tmp_path):
         ("run s.toml -o gone/r.h5", "Cannot write gone/r.h5"),
         ("run stuck.toml -o new.h5", "frames before it are in new.h5"),
         ("summary s.toml --json", "not a result"),
-        ("export r.h5 film.avi", "must end in .usdc"),
+        ("export r.h5 film.avi", "must end in .png"),
         ("export r.h5 film.ply --range 1 0", "must rise"),
     ],
 )

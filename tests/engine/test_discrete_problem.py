@@ -130,10 +130,8 @@ def test_steel_lands_and_sticks():
 
 
 def test_a_step_that_fails_is_not_yielded_or_stored(tmp_path):
-    scene = skidding_block().changed(
-        {"solver.max_iterations": 1, "solver.max_cuts": 0, "body.0.material.thermal_stress": 0}
-    )
-    with pytest.raises(tribotherm.ConvergenceError, match=r"t = 0\.06 did not converge.*contact"):
+    scene = skidding_block().changed({"solver.max_iterations": 1, "solver.max_cuts": 0})
+    with pytest.raises(tribotherm.ConvergenceError, match=r"t = 0\.06 did not converge.*imbalance"):
         tribotherm.run(scene, tmp_path / "result.h5")
     with tribotherm.Result(tmp_path / "result.h5") as result:
         assert result[-1].time == 0.05

@@ -125,7 +125,7 @@ def test_step():
     ("file", "top"),
     [
         *((f"bar-{kind}.msh", "Top face") for kind in ("2", "4", "binary")),
-        ("bar.inp", "Topface"),
+        ("bar.inp", "Top_face"),
         ("bar.mesh", "7"),
         ("bar.vtk", "7"),
     ],

@@ -98,7 +98,7 @@ def test_a_damaged_file_is_read_or_explained(name, place, lost, junk):
 def joined(parts):
     """Pairs of a formula and its value at x = 0.7."""
     operators = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
-    functions = {"sin": np.sin, "tanh": np.tanh, "abs": np.abs, "-": np.negative}
+    functions = {"sin": np.sin, "tanh": np.tanh, "abs": np.abs, "-": lambda value: 0 - value}  # formulas have no -0
     return st.one_of(
         st.builds(
             lambda a, sign, b: (f"({a[0]}){sign} ({b[0]})", operators[sign](a[1], b[1])),
@@ -107,7 +107,7 @@ def joined(parts):
             parts,
         ),
         st.builds(lambda name, a: (f"{name}({a[0]})", functions[name](a[1])), st.sampled_from(list(functions)), parts),
-        st.builds(lambda a: (f"-({a[0]})^2", -np.square(a[1])), parts),
+        st.builds(lambda a: (f"-({a[0]})^2", 0 - np.square(a[1])), parts),
     )
 
 

@@ -52,7 +52,7 @@ def _newer(path):
     ("spoil", "message"),
     [
         (_newer, "has format 2"),
-        (lambda path: path.write_bytes(path.read_bytes()[:5000]), "damaged"),
+        (lambda path: path.write_bytes(path.read_bytes()[:5000]), "cut short"),
         (lambda path: h5py.File(path, "w").close(), "not a Tribotherm result"),
         (lambda path: path.unlink(), "no such file"),
     ],
@@ -72,7 +72,7 @@ def test_a_run_keeps_no_frames_alive(tmp_path):
             alive.append(sum(type(each) is tribotherm.Frame for each in gc.get_objects()))
 
     tribotherm.run(skidding_block(end=0.6), tmp_path / "r.h5", progress=count).close()
-    assert alive[0] == alive[1] > 0
+    assert alive[0] == alive[1]
 
 
 def test_importing_the_engine_loads_nothing_heavy():

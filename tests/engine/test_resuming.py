@@ -150,6 +150,7 @@ def test_a_result_without_a_usable_checkpoint_is_resumed_from_its_start(tmp_path
         frames, longer = list(old), old.scene.changed({"time.end": 2 * old.scene.time.end})
     with tribotherm.run(longer, tmp_path / "format-1.h5", resume=True) as extended:
         assert extended.complete
+        assert extended[1].fields.keys() == frames[1].fields.keys()
         assert np.array_equal(extended[1].velocity, frames[1].velocity)
 
 

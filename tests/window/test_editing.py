@@ -95,6 +95,7 @@ def test_every_built_in_shape_is_ready_to_run(user, shape):
     user.wait_for_rest()
     assert user.scene.body[0].mesh.shape == shape.lower().split()[0]
     assert "Height above the foundation: 0." in user.reads()
+    user.workbench.document.edit({"solver.tolerance": 1e-7})
     user.click("Run")
     user.wait_for_frames(3)
     assert user.result[2].velocity[:, -1] == pytest.approx(-0.04)

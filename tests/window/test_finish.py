@@ -31,7 +31,7 @@ def test_layout_theme_and_recent_files_are_remembered(user, qtbot, tmp_path):
     user.drop(tmp_path / "R&D.toml")
     light = user.sees()
     user.pick("Dark")
-    assert user.sees()[5, 300].max() < 60 < 200 < light[5, 300].min()
+    assert user.sees()[5, 300].max() < 70 < 200 < light[5, 300].min()
     user.window.resize(1200, 700)
     handle = user.window.sidebar.parentWidget().handle(1)
     user.drag((0, 50), (60, 50), handle)

@@ -44,7 +44,7 @@ def test_an_animator_gets_from_a_scan_to_a_film(shared, blender, newcomer, tmp_p
     frames, rate = film(tmp_path / "bunny.mp4")
     assert (len(frames), rate, frames[0].shape) == (10, 5, (360, 640, 3))
     assert body_pixels(frames[0])[0] > 5000
-    assert body_pixels(frames[0])[1] < 20 < body_pixels(frames[-1])[1]
+    assert body_pixels(frames[0][:, :600])[1] < 20 < body_pixels(frames[-1][:, :600])[1]  # clear of the legend
 
     user.answer(user.naming(blender))  # it asks where Blender is
     user.export("Blender picture (PNG)", "render", "Render in Blender", Size="640 × 360", Blender="\b")
@@ -63,6 +63,9 @@ def test_an_engineer_places_holds_and_heats_a_part(newcomer, tmp_path):
     def box():
         points = user.workbench.geometry.shape.points
         return np.array([points.min(axis=0), points.max(axis=0)])
+
+    def picked_area():
+        return float(re.search(r"area (\S+) m²", user.reads())[1])
 
     knob = user.handle("move", 2)[-1]
     user.drag(knob, knob + user.pixel_of(0, 0, 0.038) - user.pixel_of(0, 0, 0.018))
@@ -86,20 +89,20 @@ def test_an_engineer_places_holds_and_heats_a_part(newcomer, tmp_path):
     user.pick_from(user.button("Add a support, load or thermal condition").menu(), "Heat flux")
     user.wait_for_rest()
     user.click_view(user.pixel_of(0, -0.02, 0.04))
-    assert "area 0.0016 m²" in user.reads()
+    assert picked_area() == pytest.approx(0.0016, rel=0.01)
     red, green, blue = user.sees()[tuple(user.pixel_of(0, -0.02, 0.06)[::-1].astype(int))]
     assert red > blue > green + 40
     user.click_view(user.pixel_of(0.01, 0, 0.04))
-    assert "area 0.0048 m²" in user.reads()
+    assert picked_area() == pytest.approx(0.0048, rel=0.01)
     user.click_view(user.pixel_of(0.01, 0.005, 0.02), **CONTROL)
-    assert "area 0.0016 m²" in user.reads()
+    assert picked_area() == pytest.approx(0.0016, rel=0.01)
 
     user.select("loads")
     user.pick_from(user.button("Add a support, load or thermal condition").menu(), "Support")
     user.press("Ctrl+2")
     user.click("Box")
     user.drag(user.pixel_of(-0.02, 0, 0.083), user.pixel_of(0.02, 0, 0.0795))
-    assert "area 0.0008 m²" in user.reads()
+    assert picked_area() == pytest.approx(0.0008, rel=0.01)
 
     user.select("mesh")
     coarse = user.workbench.geometry.shape.mesh

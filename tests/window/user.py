@@ -246,8 +246,10 @@ class User:
 
     def sees(self):
         """The viewport as it is on the screen."""
-        self.bot.wait(300)
         view = self.window.viewport
+        if view._redraw.isActive():  # a busy machine may put it off for long
+            self.bot.waitSignal(view._redraw.timeout, timeout=30_000).wait()
+        self.bot.wait(300)
         corner = view.mapTo(self.window, QPoint())
         shot = QApplication.primaryScreen().grabWindow(
             self.window.winId(), corner.x(), corner.y(), view.width(), view.height()

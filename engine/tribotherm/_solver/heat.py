@@ -38,6 +38,7 @@ class HeatSolver:
         self._known = problem.capacity @ base / self._step + total(problem.heat_sources, time) + inflow
         self._limiter.begin(base)
         self._prescribed, self._scale = self._held.at(time), 0.0
+        self._plain_guess: Floats | None = None
 
     def solve(self, touching: Pairs, made: Floats, guess: Floats) -> tuple[Floats, float]:
         """The temperature, and its heat imbalance as a share of what the tolerance allows."""
@@ -48,10 +49,11 @@ class HeatSolver:
 
     def foresee(self, touching: Pairs, made: Floats, guess: Floats) -> Floats:
         """A better guess, for the price of one solve. The motion that follows from it often needs no second round."""
-        guess = self._held.imposed(guess.copy(), self._prescribed)
-        residual, _ = self._imbalance(touching, self._known + made, guess)
+        self._plain_guess = guess = self._held.imposed(guess.copy(), self._prescribed)
+        residual, fall = self._imbalance(touching, self._known + made, guess)
         self._scale = float(np.linalg.norm(residual))
-        return guess + self.factor.solve(residual, 1e-3) if self._scale < np.inf else guess
+        overshoots = self._exchanges and (fall - self.made_at[1] > 0.5 * (self._diagonal + self.made_at[1])).any()
+        return guess + self.factor.solve(residual, 1e-3) if self._scale < np.inf and not overshoots else guess
 
     def _imbalance(self, touching: Pairs, known: Floats, temperature: Floats) -> tuple[Floats, Floats]:
         residual = known - self._conduction.apply(temperature, self._time)
@@ -67,7 +69,10 @@ class HeatSolver:
         imbalance = partial(self._imbalance, touching, known)
         best, least = self._held.imposed(guess.copy(), self._prescribed), np.inf
         residual, fall = imbalance(best)
-        self._scale = max(self._scale, float(np.linalg.norm(residual)))
+        if (size := float(np.linalg.norm(residual))) > self._scale and self._plain_guess is not None:
+            # A poor forecast must not loosen the tolerance.
+            size = min(size, float(np.linalg.norm(imbalance(self._plain_guess)[0])))
+        self._scale = max(self._scale, size)
         # Far stricter than the forces, which feel every error in temperature.
         allowed = 1e-3 * problem.scene.solver.tolerance * self._scale + 1e-300
         if self.wasted_rounds > ROUNDS_A_FACTOR_COSTS:

@@ -61,8 +61,9 @@ def _named(found: Any, blocks: list[Block]) -> dict[str, list[Block]]:
         (int(entry[0]), int(entry[1])): name for name, entry in found.field_data.items() if np.shape(entry) == (2,)
     }
     for array, parts in found.cell_data.items():
-        values = np.concatenate([np.ravel(part) for part in parts])
-        labelling = np.ndim(parts[0]) == 1 and (values == np.round(values)).all() and len(parts) == len(blocks)
+        parts = [np.ravel(part) for part in parts]
+        values = np.concatenate(parts)
+        labelling = [*map(len, parts)] == [len(cells) for _, cells in blocks] and (values == np.round(values)).all()
         if not labelling or array == "gmsh:geometrical" or len(np.unique(values)) > MOST_LABELS:
             continue
         for (kind, cells), part in zip(blocks, parts, strict=True):
@@ -76,6 +77,6 @@ def _named(found: Any, blocks: list[Block]) -> dict[str, list[Block]]:
         if not name.startswith("gmsh:"):
             named[name] = [(kind, cells[part]) for (kind, cells), part in zip(blocks, parts, strict=True) if len(part)]
     for array, values in found.point_data.items():
-        if values.ndim == 1 and values.any() and np.isin(values, (0, 1)).all() and array != "medit:ref":
+        if values.size == len(values) and values.any() and np.isin(values, (0, 1)).all() and array != "medit:ref":
             named[array].append(("vertex", np.flatnonzero(values)))
     return dict(named)
