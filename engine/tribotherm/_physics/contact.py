@@ -1,5 +1,6 @@
 """The contact laws at work. A pair is one place of the body, usually a node, and one plane of a foundation."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -103,8 +104,8 @@ class Pairs:
         _add_at_nodes(nodal, self.nodes, self.shares, np.ascontiguousarray(values))
         return nodal
 
-    def turned(self, turn: Floats) -> "Pairs":
-        return self._with({"normals": self.normals @ turn, "carried": self.carried @ turn})
+    def turned(self, turn: Callable[[Floats], Floats]) -> "Pairs":
+        return self._with({"normals": turn(self.normals), "carried": turn(self.carried)})
 
     def at_temperature(self, temperature: Floats) -> "Pairs":
         fade = self.fade

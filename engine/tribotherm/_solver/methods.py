@@ -1,6 +1,7 @@
 """Ways to bring motion and contact closer to balance. The stepper checks whatever they return."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Protocol
@@ -16,12 +17,14 @@ from .contact_forces import ContactProblem, ContactSolver
 from .inverses import Inverse, Inverter
 from .iterative import IterativeMethod
 from .rigid_frame import RigidFrame
+from .warping import nodal_turns, turned_each
 
 # A surface node responds to its own force about this many times more than its diagonal entry says.
 GIVE_OVER_DIAGONAL = 2.0
 # Beyond this ratio of stiffness to inertia a single-precision factor loses more rounds than it saves time.
 SINGLE_PRECISION_LIMIT = 1e6
-ROUGH_LIMIT = 1e5
+ROUGH_LIMIT = 1e5  # the same, for one that is also made in single precision
+SLOW_TO_FACTOR = 20_000  # nodes
 DELICATE_RATIO = 30  # of stiffness to inertia, for the body as a whole
 MOST_DENSE_PAIRS = 1800
 
@@ -38,7 +41,8 @@ class Linearisation:
             problem.mesh.points if self._rotations is None else problem.mesh.points + problem.solid.displacement()
         )
         self.diagonal = self.matrix.diagonal()
-        self._inverter = inverter
+        self._inverter, self._mesh = inverter, problem.mesh
+        self._nodal_turns: Floats | None = None
         self._give = GIVE_OVER_DIAGONAL / self.diagonal.mean(axis=1)
         self._stiffness_ratio = self.diagonal.mean() * step / problem.mass.diagonal().mean()
         # A stiff body whose geometry changes answers the least unbalanced moment with a great turn.
@@ -49,8 +53,10 @@ class Linearisation:
     @cached_property
     def factor(self) -> Inverse:
         precision = np.float32 if self._stiffness_ratio < SINGLE_PRECISION_LIMIT else np.float64
-        rough = not self._solid.is_linear and self._stiffness_ratio < ROUGH_LIMIT
-        return self._inverter.of(self.matrix, self.fixed, precision, self.shape, rough)
+        if self._stiffness_ratio < ROUGH_LIMIT and (not self._solid.is_linear or len(self.fixed) > SLOW_TO_FACTOR):
+            with suppress(np.linalg.LinAlgError):  # a few poor cells may be too much for single precision
+                return self._inverter.of(self.matrix, self.fixed, precision, self.shape, rough=True)
+        return self._inverter.of(self.matrix, self.fixed, precision, self.shape)
 
     def response(self, pairs: Pairs) -> Callable[[Floats], Floats]:
         """How the velocity at these pairs changes with forces on them."""
@@ -100,9 +106,19 @@ class Linearisation:
             return None
         return self._solid.turn_since(self._rotations)  # type: ignore[union-attr]
 
+    def follow_bending(self) -> None:
+        """Once a step. A stiff body would feel any difference between its nodes' turns as a great strain."""
+        if self._rotations is not None and not (self.is_delicate or self.fixed.any()):
+            mesh = self._mesh
+            self._nodal_turns = nodal_turns(
+                mesh.cells, mesh.volumes, self._solid.turns, self._rotations, len(mesh.points)
+            )
+
     def in_own_frame(
         self, improve: Callable[["Trial"], tuple[Floats, Floats]], trial: "Trial"
     ) -> tuple[Floats, Floats]:
+        if self._nodal_turns is not None and trial.pairs.nodes.shape[1] == 1:
+            return _in_nodal_frames(self._nodal_turns, improve, trial)
         if (turn := self.turn()) is None:
             return improve(trial)
         rigid = RigidFrame(self._masses, self.shape, (self._points + self._solid.displacement()) @ turn)
@@ -111,7 +127,7 @@ class Linearisation:
             velocity=trial.velocity @ turn,
             load=rigid.with_true_moment(trial.load @ turn),
             forces=trial.forces @ turn,
-            pairs=trial.pairs.turned(turn),
+            pairs=trial.pairs.turned(lambda vectors: vectors @ turn),
         )
         velocity, forces = improve(turned)
         # Only the change is turned back: on a stiff body, rounding the whole velocity would be felt.
@@ -129,6 +145,21 @@ class Trial:
     near: Ints  # the pairs that touch or may touch
     contact_target: float | None  # how exactly to solve contact; None to leave it for now
     allowed: float | None  # the imbalance that the step may keep; None until it is known
+
+
+def _in_nodal_frames(
+    turns: Floats, improve: Callable[[Trial], tuple[Floats, Floats]], trial: Trial
+) -> tuple[Floats, Floats]:
+    at_pairs = turns.take(trial.pairs.nodes[:, 0], axis=0)
+    turned = replace(
+        trial,
+        velocity=turned_each(trial.velocity, turns, True),
+        load=turned_each(trial.load, turns, True),
+        forces=turned_each(trial.forces, at_pairs, True),
+        pairs=trial.pairs.turned(lambda vectors: turned_each(vectors, at_pairs, True)),
+    )
+    velocity, forces = improve(turned)
+    return trial.velocity + turned_each(velocity - turned.velocity, turns, False), turned_each(forces, at_pairs, False)
 
 
 class Method(Protocol):

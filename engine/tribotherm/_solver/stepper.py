@@ -64,6 +64,7 @@ class Stepper:
         balance, solid = Balance(self._problem, self._heat, interval, last, before_last), self._problem.solid
         if self._slow_rounds > ROUNDS_A_MATRIX_COSTS:
             self._linearise(interval)
+        self._motion.follow_bending()
         trial, margin, imbalances = balance.first_trial, CONTACT_MARGIN, []
         # Heat and nonlinear forces answer each correction with a new imbalance. Mixing the sums of
         # the corrections given foresees that, and converges even where plain alternation would not.

@@ -39,7 +39,7 @@ class UniquenessWatch:
             return
         self._examined_area = pairs.weights.sum()
         if (turn := motion.turn()) is not None:
-            pairs, forces = pairs.turned(turn), forces @ turn
+            pairs, forces = pairs.turned(lambda vectors: vectors @ turn), forces @ turn
         ratio, cause = _largest_ratio(pairs, forces, motion, heat)
         if ratio >= 1:
             self._done = True
