@@ -27,8 +27,6 @@ model.add_fem_data("u0", vectors)
 for name, value in numbers.items():
     model.add_initialized_data(name, value)
 count = scalars.nbdof()
-for name in ("v", "v0"):
-    model.set_variable(name, np.tile(numbers["start"], count))
 
 # Linear terms are assembled once.
 model.add_linear_term(
@@ -43,13 +41,13 @@ model.add_macro("depth", "(-(X(3)+u0(3)+k*v(3)))")
 model.add_macro("speed", "sqrt(sqr(v(1))+sqr(v(2))+1e-8)")
 model.add_nonlinear_term(
     at_nodes,
-    "-hardness*pos_part(depth)*Test_v(3) - heating*speed*Heaviside(depth)*Test_T"
+    "-hardness*pos_part(depth)*Test_v(3) - heating*speed*pos_part(depth)/(pos_part(depth)+1e-12)*Test_T"
     "+ Heaviside(-(X(3)+u0(3)))*bound/(1+speed)/speed*(v(1)*Test_v(1)+v(2)*Test_v(2))",
     1,
 )
 
 weights, rows = getfem.asm_generic(exact, 1, "Test_T", -1, model, "select output", "T"), []
-for _ in range(int(sys.argv[2])):
+for _ in range(numbers["steps"]):
     began = time.perf_counter()
     rounds, converged = model.solve("max_res", 1e-7, "max_iter", 40, "lsolver", "mumps", "lsearch", "simplest")
     velocity, temperature = model.variable("v"), model.variable("T")

@@ -16,7 +16,7 @@ from tribotherm._mesh.surface import refinements
 from tribotherm._mesh.tetwild import filled
 
 # As shares of the draft's edge length. Each gives about 230,000 tetrahedra.
-EDGES = {"refined": 0.3, "plain": 0.275}
+EDGES = {"refined": 0.45, "plain": 0.25}
 
 
 @contextmanager
@@ -31,9 +31,10 @@ def silenced() -> Iterator[None]:
 
 def surface_errors(mesh: Mesh, surface: Surface) -> tuple[float, float]:
     """The root mean square and the greatest distance, both ways, as shares of the diagonal."""
+    shares = np.random.default_rng(0).dirichlet([1, 1, 1], len(mesh.boundary))[:, :, None]
     ways = (
         (surface.points, (mesh.points, mesh.boundary)),
-        (mesh.points[mesh.boundary].mean(axis=1), (surface.points, surface.triangles)),
+        ((shares * mesh.points[mesh.boundary]).sum(axis=1), (surface.points, surface.triangles)),
     )
     distances = np.concatenate(
         [np.linalg.norm(nearest_points(*target, places) - places, axis=1) for places, target in ways]
@@ -46,7 +47,7 @@ def main() -> bool:
     require_shared()
     surface, found = tribotherm.read_geometry(SHARED / "meshes" / "stanford-bunny.obj"), {}
     assert isinstance(surface, Surface)
-    for name in sys.argv[1:] or EDGES:
+    for name in EDGES:
         edge, began = EDGES[name] * surface.preset_edge("draft"), time.perf_counter()
         with silenced():
             mesh = filled(surface, edge, refinements(surface, edge) * (name == "refined"))

@@ -1,4 +1,4 @@
-"""GetFEM and the JAX back end beside the default solver, on drop-base as it lands. Needs Debian's python3-getfem."""
+"""GetFEM and the JAX back end beside the default solver, on drop-base. Needs Debian's python3-getfem."""
 
 import json
 import subprocess
@@ -11,9 +11,8 @@ import numpy as np
 
 import tribotherm
 from common import require_shared
-from speed import BASE, landing, run
+from speed import BASE, run
 
-STEPS = 30
 SYMBOLS = {
     "rho": "density",
     "mu": "lame_mu",
@@ -29,7 +28,7 @@ SYMBOLS = {
 def by_getfem(scene: Any, folder: Path) -> list[dict[str, Any]]:
     mesh, body, floor = tribotherm.build_mesh(scene), scene.body[0], scene.foundation[0]
     numbers = {symbol: getattr(body.material, name) for symbol, name in SYMBOLS.items()}
-    numbers |= {"k": scene.time.step, "force": body.body_force, "start": body.initial_velocity}
+    numbers |= {"k": scene.time.step, "force": body.body_force, "steps": scene.time.steps}
     numbers |= {
         "hardness": floor.compliance.hardness,
         "bound": floor.friction.bound,
@@ -38,21 +37,22 @@ def by_getfem(scene: Any, folder: Path) -> list[dict[str, Any]]:
     np.savez(folder / "mesh.npz", points=mesh.points, cells=mesh.cells)
     (folder / "numbers.json").write_text(json.dumps(numbers))
     script = Path(__file__).with_name("getfem_peer.py")
-    subprocess.run(["/usr/bin/python3", "-I", script, folder, str(STEPS)], check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(["/usr/bin/python3", "-I", script, folder], check=True, stdout=subprocess.DEVNULL)
     return json.loads((folder / "answer.json").read_text())
 
 
 def main(folder: Path) -> bool:
     require_shared()
-    scene = landing(tribotherm.load_scene(BASE), STEPS)
-    jax = run(scene.changed({"solver.method": "jax"}), folder).a_step(1, STEPS)
+    scene = tribotherm.load_scene(BASE)
+    steps = scene.time.steps
+    jax = run(scene.changed({"solver.method": "jax"}), folder).a_step(1, steps)
     before, theirs = run(scene, folder), by_getfem(scene, folder)
     after = run(scene, folder)
-    own = (before.a_step(1, STEPS) + after.a_step(1, STEPS)) / 2
+    own = (before.a_step(1, steps) + after.a_step(1, steps)) / 2
     peer, rounds = (np.mean([row[name] for row in theirs[1:]]) for name in ("seconds", "rounds"))
     print(f"a step: {1000 * own:.1f} ms; JAX {jax / own:.1f} times that")
     print(f"GetFEM {peer:.2f} s with {rounds:.1f} Newton rounds: {peer / own:.0f} times that")
-    print(f"GetFEM converged in {sum(row['converged'] for row in theirs)} of {STEPS} steps")
+    print(f"GetFEM converged in {sum(row['converged'] for row in theirs)} of {steps} steps")
     with tribotherm.Result(after.result) as result:
         ours = result.summary()[1:]
     for key in ("mean_displacement", "mean_velocity", "mean_temperature", "max_temperature"):

@@ -1,4 +1,4 @@
-"""Eight tetrahedra from each, with the new boundary nodes moved onto the true surface."""
+"""Eight tetrahedra from each, with the new boundary facets fitted to the true surface."""
 
 from itertools import combinations
 from typing import Any
@@ -13,6 +13,7 @@ EDGES = list(combinations(range(4), 2))  # their middles are the local nodes 4 t
 CORNER_CELLS = [[0, 4, 5, 6], [4, 1, 7, 8], [5, 7, 2, 9], [6, 8, 9, 3]]
 # The octahedron that is left is cut along its shortest diagonal: the diagonal, and the ring around it.
 DIAGONALS = [((4, 9), (5, 6, 8, 7)), ((5, 8), (6, 4, 7, 9)), ((6, 7), (4, 5, 9, 8))]
+MEAN_SAG = 0.75  # of a facet below a sphere, as a share of that at its centre
 POOREST = 0.3  # a move may lower a cell's quality to this, but no further
 
 
@@ -35,15 +36,24 @@ def fitted(mesh: Mesh, surface: Surface, reach: float) -> Mesh:
     from scipy.sparse import coo_array
 
     points, outer = mesh.points, np.unique(mesh.boundary)
-    nearest = nearest_points(surface.points, surface.triangles, points[outer])
-    nearest = np.where(np.linalg.norm(nearest - points[outer], axis=1, keepdims=True) <= reach, nearest, points[outer])
+    fitting = points.copy()
+    fitting[outer] += _way_to(surface, points[outer], reach)
+    # With their corners on a curved surface, facets would all lie on one side of it.
+    sags = _way_to(surface, fitting[mesh.boundary].mean(axis=1), reach)
+    corners = mesh.boundary.ravel()
+    np.add.at(fitting, corners, MEAN_SAG * sags.repeat(3, axis=0) / np.bincount(corners)[corners, None])
     pairs = np.repeat(mesh.cells, 4, axis=1).ravel(), np.tile(mesh.cells, 4).ravel()
     around = coo_array((np.ones(len(pairs[0]), np.float32), pairs)).tocsr()
     for _ in range(4):
         goals = around @ points / around.sum(axis=1)[:, None]
-        goals[outer] = nearest
+        goals[outer] = fitting[outer]
         points = _moved_safely(points, goals, mesh.cells)
     return Mesh(points, mesh.cells, mesh.notes, mesh.surface_volume)
+
+
+def _way_to(surface: Surface, places: Floats, reach: float) -> Floats:
+    ways = nearest_points(surface.points, surface.triangles, places) - places
+    return ways * (np.linalg.norm(ways, axis=1, keepdims=True) <= reach)
 
 
 def _moved_safely(points: Floats, goals: Floats, cells: Ints) -> Floats:

@@ -33,6 +33,7 @@ STAGES = {
     r"/ postprocessing /": "Removing the outside",
 }
 VOLUME_WARNING = 0.03
+DETAIL_GROWTH = 1.3
 
 
 def tetrahedralize(
@@ -84,14 +85,16 @@ def _fill(path: Path, edge: float | None, preset: Preset) -> Mesh:
 
 def filled(surface: Surface, edge: float, halvings: int) -> Mesh:
     """TetWild's time grows faster than its cells, so fine meshes are made coarse and then refined."""
-    mesh = _by_tetwild(surface, edge * 2**halvings)
+    # Fitting cannot bring back a detail that the coarse mesh has lost, so it is kept closer to the surface than usual.
+    mesh = _by_tetwild(surface, edge * 2**halvings, detail=edge * DETAIL_GROWTH**halvings)
     for left in range(halvings, 0, -1):
         _announce("Refining, and fitting to the surface")
         mesh = fitted(refined(mesh), surface, reach=edge * 2**left / 4)
     return mesh
 
 
-def _by_tetwild(surface: Surface, edge: float) -> Mesh:
+def _by_tetwild(surface: Surface, edge: float, detail: float) -> Mesh:
+    """It follows the surface as closely as suits the edge length `detail`."""
     import pytetwild
 
     # TetWild crashes on tiny bodies and distorts those far from the origin.
@@ -99,14 +102,14 @@ def _by_tetwild(surface: Surface, edge: float) -> Mesh:
     centre, diagonal = (low + high) / 2, float(np.linalg.norm(high - low))
     unit = replace(surface, points=(surface.points - centre) / diagonal)
     _announce("Simplifying the surface")
-    simple = _simplified(unit, triangle_budget(surface, edge))
+    simple = _simplified(unit, triangle_budget(surface, detail))
     _announce("Building the background grid")
     with contextlib.chdir(tempfile.gettempdir()):  # it leaves a file in the working directory
         points, cells = pytetwild.tetrahedralize(
             simple.points,
             simple.triangles.astype(np.int32),
             edge_length_abs=min(edge / diagonal, 0.5),
-            epsilon=min(2e-3 / fineness(surface, edge) ** 0.8, 0.04 * unit.volume / unit.area),
+            epsilon=min(2e-3 / fineness(surface, detail) ** 0.8, 0.04 * unit.volume / unit.area),
             simplify=False,
             num_opt_iter=PASSES,
             vtk_ordering=True,
