@@ -10,11 +10,11 @@ from ._mesh.mesh import Mesh
 from ._scene.scene import Scene
 
 FACTOR_SHARE = 0.5  # of the memory; a larger factor also takes longer to make than multigrid takes to catch up
-LIBRARIES = 300e6
+LIBRARIES = 230e6
 BYTES_A_CELL = {2: 600, 3: 1000}
-COROTATIONAL_BYTES_A_CELL = {2: 700, 3: 1800}
-MULTIGRID_BYTES_A_CELL = {2: 500, 3: 1100}
-BYTES_AN_ENTRY = 6.3  # the two factors, and the fronts while the larger is made
+COROTATIONAL_BYTES_A_CELL = {2: 700, 3: 2200}
+MULTIGRID_BYTES_A_CELL = {2: 500, 3: 850}
+BYTES_AN_ENTRY = 5.9  # the two factors, and the fronts while the larger is made
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,10 @@ def estimate(scene: Scene, mesh: Mesh) -> Estimate:
     memory = memory_needed(scene, mesh, entries if factored else 0)
     per_cell = cells * (mesh.dimension / 3) ** 2
     if factored:
-        start, step = 1.5e-5 * cells + 3e-12 * entries**1.5, 0.006 + 2e-7 * per_cell + 8e-10 * entries
+        start, step = 1.5e-5 * cells + 3e-12 * entries**1.5, 0.005 + 4e-7 * per_cell + 1.2e-9 * entries
     else:
-        start, step = 4e-5 * cells, 0.02 + 2e-6 * per_cell
-    step *= 4 if scene.body[0].kinematics == "corotational" else 1
+        start, step = 2e-5 * cells, 0.05 + 2.2e-6 * per_cell
+    step *= 2.5 if scene.body[0].kinematics == "corotational" else 1
     frames = 1 + -(-scene.time.steps // scene.time.store_every)
     disk = frames * len(mesh.points) * (24 + 20 * mesh.dimension) + 20 * cells
     seconds = 2 + start + scene.time.steps * step

@@ -33,7 +33,7 @@ STAGES = {
     r"/ postprocessing /": "Removing the outside",
 }
 VOLUME_WARNING = 0.03
-DETAIL_GROWTH = 1.3
+DETAIL_GROWTH = 1.25
 
 
 def tetrahedralize(
