@@ -12,6 +12,7 @@ from pathlib import Path
 from ._errors import TribothermError
 
 PathLike = str | os.PathLike[str]
+WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 
 
 @contextmanager
@@ -53,7 +54,7 @@ def decode(content: bytes) -> str:
         try:
             text = content.decode("utf-8")
         except UnicodeDecodeError:
-            text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+            text = content.decode("utf-8", errors="surrogateescape").translate(WESTERN)  # only the bytes that need it
     text = text.replace("\ufeff", "").removesuffix("\x1a").replace("\r\r\n", "\n")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 

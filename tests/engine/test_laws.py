@@ -54,6 +54,7 @@ def test_radiation_reaches_its_balance():
         "Messung 20 °C\n\nd;p\n0;0\n0,5;1,5\n2;4".encode("cp1252"),
         "d\tp\n0\t0\n0,5\t1.5\n2e0\t4\n".encode("utf-16"),
         b'"d","p"\n"0","0"\n"0,5","1,5"\n2,4\n',
+        b"Pressure (Pa),Depth (m),note\n0,0,checked by hand\n1.5,0.5,\n4,2,end\n",
         b"# measured\n0 0\n  0.5, 1.5\n2   4 # last\n",
     ],
 )
@@ -74,6 +75,7 @@ def test_table_file_as_programs_save_it(tmp_path, content):
         (tabulated("heating", "0 0 0\n1 1 1"), "line 1 does not hold two numbers"),
         (tabulated("heating", "speed,h\nn/a,0\n1,1\n2,2"), "line 2 does not hold two numbers"),
         (tabulated("heating", "speed,h\n#N/A,0\n1,1\n2,2"), "line 2 does not hold two numbers"),
+        (tabulated("heating", '0,0.5\n1,"1,200"'), "line 2: the mark in 1,200 may group thousands"),
         (tabulated("heating", [[0, 0]]), "needs from 2"),
         ({"foundation.0.heating": {"law": "table", "file": "gone.csv"}}, "gone.csv: no such file"),
         ({"foundation.0.heating": {"law": "table", "file": "."}}, "not an ordinary file"),
@@ -85,6 +87,12 @@ def test_table_file_as_programs_save_it(tmp_path, content):
 def test_a_mistake_in_a_law_is_named(changes, message):
     with pytest.raises(tribotherm.SceneError, match=re.escape(message)):
         skidding_block().changed(changes)
+
+
+@pytest.mark.parametrize("row", ['"1,200.5","2,000,000"', "1.200,5;2.000.000", "1\u00a0200,5\t2 000 000"])
+def test_grouped_thousands(row):
+    scene = skidding_block().changed(tabulated("heating", f"0 0\n{row}"))
+    assert scene.foundation[0].heating.points[1] == (1200.5, 2e6)
 
 
 def test_a_law_without_a_value_stops_the_run_by_name():

@@ -27,6 +27,12 @@ def test_it_reads_as_a_clean_one(tmp_path, content):
     assert loaded(tmp_path, content) == tribotherm.load_scene(EXAMPLES / "squeezed-block.toml")
 
 
+def test_a_stray_byte_spoils_no_other_letter_and_a_foreign_code_page_is_named(tmp_path):
+    assert loaded(tmp_path, b"# \xe9\n" + TEXT.replace('"block"', '"Łódź"').encode()).body[0].name == "Łódź"
+    with pytest.raises(tribotherm.SceneError, match="save it as UTF-8"):
+        loaded(tmp_path, TEXT.replace('"block"', '"表"').encode("cp932"))
+
+
 @pytest.mark.parametrize("written", [r'"meshes\new.stl"', r'"meshes\\new.stl"', r"'meshes\new.stl'"])
 def test_a_windows_path(tmp_path, written):
     scene = loaded(tmp_path, TEXT.replace('shape = "rectangle", size = [1.5, 1]', f"file = {written}"))

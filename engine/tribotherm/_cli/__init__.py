@@ -1,6 +1,7 @@
 """The `tribotherm` command: its arguments, and how failures reach the user."""
 
 import argparse
+import io
 import os
 import re
 import sys
@@ -18,6 +19,8 @@ from .output import say
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may have letters that the terminal lacks
     options = _parser().parse_args(arguments)
     try:
         with warnings.catch_warnings():

@@ -11,6 +11,11 @@ from .fields import number
 MAX_ROWS = 100_000
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?(?:[,;\t]|$)).*")  # but not a spreadsheet's #N/A
+GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ \u00a0\u202f])\d{3}(?:\1\d{3})*((?!\1)[.,]\d+)?")
+REMARK = re.compile(
+    r'^([-+\d.,e"]{1,30}([,;\t]) ?[-+\d.,e"]{1,30})\2\s*"?[^\W\d].*', re.IGNORECASE
+)  # a third column, of words
+VARIABLE = re.compile(r"(?i)^\W*(slip.)?(speed|velocity|d|depth|penetration|theta|temperature)\b")
 Points = tuple[tuple[float, float], ...]
 
 
@@ -29,15 +34,34 @@ def _points(value: Any) -> Points:
 
 def _rows(text: str) -> list[list[float]]:
     """Lines of words are headings if they come first. A damaged first row must not pass for one."""
-    rows: list[list[float]] = []
+    rows: list[tuple[int, list[str]]] = []
+    headings: list[str] = []
     for count, line in enumerate(text.splitlines(), start=1):
-        cells = _cells(COMMENT.sub("", line).strip().replace("−", "-"))
-        row = [float(cell.replace(",", ".")) for cell in cells if NUMBER.fullmatch(cell)]
+        cells = _cells(REMARK.sub(r"\1", COMMENT.sub("", line).strip().replace("−", "-")))
+        row = [number for cell in cells if NUMBER.fullmatch(number := _ungrouped(cell))]
         if len(row) == len(cells) == 2:
-            rows.append(row)
+            rows.append((count, row))
         elif cells and (rows or len(row) > 1 or (row and len(cells) <= 2)):
             raise ValueError(f"line {count} does not hold two numbers: {line.strip()[:40]!r}")
-    return rows
+        elif cells:
+            headings = re.split("[,;\t]", line)[:2]
+    _check_marks(rows)
+    order = -1 if [bool(VARIABLE.search(each)) for each in headings] == [False, True] else 1
+    return [[float(cell.replace(",", ".")) for cell in row[::order]] for _, row in rows]
+
+
+def _ungrouped(cell: str) -> str:
+    """Without marks between thousands, where they cannot be decimal marks."""
+    found = GROUPED.fullmatch(cell)
+    return (
+        cell.replace(found[1], "") if found and (found[2] or cell.count(found[1]) > 1 or found[1] not in ".,") else cell
+    )
+
+
+def _check_marks(rows: list[tuple[int, list[str]]]) -> None:
+    if all(any(mark in cell for _, row in rows for cell in row) for mark in ".,"):
+        for count, cell in ((count, cell) for count, row in rows for cell in row if GROUPED.fullmatch(cell)):
+            raise ValueError(f"line {count}: the mark in {cell} may group thousands. Save the numbers without grouping")
 
 
 def _cells(line: str) -> list[str]:

@@ -24,10 +24,13 @@ WINDOWS_PATH = re.compile(r'(\bfile\s*=\s*")([^"\n]*\\[^"\n]*)')
 def load_scene(path: PathLike) -> Scene:
     """Read and validate a scene file."""
     path = Path(path)
+    text = decode(content := read_bytes(path, MAX_FILE_BYTES))
+    guessed = b"\0" not in content and "\ufffd" in content.decode(errors="replace")
     try:
-        return scene_from_text(decode(read_bytes(path, MAX_FILE_BYTES)), path.resolve().parent)
+        return scene_from_text(text, path.resolve().parent)
     except SceneError as error:
-        raise SceneError(f"{path}: {error}") from None
+        hint = "\nThe file is not in UTF-8, and was read as Western text. If it is not, save it as UTF-8." * guessed
+        raise SceneError(f"{path}: {error}{hint}") from None
 
 
 def scene_from_text(text: str, folder: Path) -> Scene:
