@@ -139,6 +139,7 @@ def tutorial() -> None:
     guide.shoot("tutorial-compare")
     window.choose_theme("Light")
     guide.click("Export")
+    assert window.export_dialog
     window.export_dialog._file.setText("bushing.mp4")  # without this computer's folders
     guide.shoot("tutorial-export", window.export_dialog)
     window.shut_down()

@@ -111,7 +111,7 @@ class Commands(QObject):
         )
         add("Stop", "End the run, keeping its frames", workbench.stop, "stop", "Shift+F5")
         self._menu.addSeparator()
-        add("Parameter sweep…", "Run the scene over a grid of values", lambda: SweepDialog(window, workbench).show())
+        add("Parameter sweep…", "Run the scene over a grid of values", lambda: SweepDialog.bring_up(window, workbench))
         add("Convergence study…", "Measure this scene's errors", lambda: ConvergenceDialog(window, workbench).show())
         add("Reproduce the paper…", "Make all its figures", lambda: PaperDialog(window, workbench, window.files).show())
 

@@ -150,7 +150,10 @@ class Sidebar(QSplitter):
     def _state_of(self, recording: Recording) -> str:
         if self._workbench.is_foreign(recording):
             return f"of {recording.scene_name}"
-        return counted(len(recording.result), "frame") + f", {OUT_OF_DATE}" * self._workbench.out_of_date(recording)
+        frames = counted(len(recording.result), "frame") + ", stopped" * (
+            not (recording.growing or recording.result.complete)
+        )
+        return frames + (", swept" if recording.swept else f", {OUT_OF_DATE}" * self._workbench.out_of_date(recording))
 
     def _recording(self) -> Recording | None:
         return next((each for each in self._workbench.runs.all if self.key == f"result.{id(each)}"), None)

@@ -40,6 +40,7 @@ QSplitter::handle {{ background: {line}; }}
 QMenu, QComboBox QAbstractItemView {{ background: {base}; border: 1px solid {faint}; }}
 QMenu::item:selected {{ background: {news_paper}; color: {ink}; }}
 QCheckBox::indicator:unchecked {{ background: {base}; border: 1px solid {hint}; width: 12px; height: 12px; }}
+QFileDialog QToolButton {{ background: #d5d8de; border-radius: 3px; }}
 QToolTip {{ background: {base}; color: {ink}; border: 1px solid {line}; padding: 3px; }}
 QLabel[role="banner"] {{ font-size: 28px; font-weight: 600; }}
 QLabel[role="title"] {{ font-size: 15px; font-weight: 600; }}

@@ -154,6 +154,14 @@ def test_a_result_without_a_usable_checkpoint_is_resumed_from_its_start(tmp_path
         assert np.array_equal(extended[1].velocity, frames[1].velocity)
 
 
+def test_the_command_keeps_a_later_end_and_needs_no_scene_file(tmp_path):
+    tribotherm.save_scene(scene := skidding_block(), tmp_path / "s.toml")
+    stopped(scene.changed({"time.end": 0.3}), result := tmp_path / "r.h5", 25)
+    for arguments, end in (([tmp_path / "s.toml"], 0.3), ([result, "--end", "0.35"], 0.35)):
+        assert command("run", *arguments, "-o", result, "--resume").returncode == 0
+        assert_same(result, list(tribotherm.simulate(scene.changed({"time.end": end}))))
+
+
 def test_another_scene_or_a_second_writer_is_refused(tmp_path):
     scene = skidding_block()
     with closing(tribotherm.record(scene, tmp_path / "r.h5")) as steps:
@@ -217,7 +225,7 @@ def test_a_save_that_fails_leaves_the_old_file(trouble):
             jobs = {
                 "s.toml": lambda: tribotherm.save_scene(scene, folder / "s.toml"),
                 "copy.h5": lambda: result.save(folder / "copy.h5"),
-                "run.h5": lambda: tribotherm.run(scene, folder / "run.h5", overwrite=True),
+                "run.h5": lambda: tribotherm.run(scene, folder / "run.h5", overwrite=True).close(),
                 "v.pvd": lambda: tribotherm.export(result, folder / "v.pvd"),
             }
             for file, job in jobs.items():

@@ -56,10 +56,10 @@ def test_little_memory_brings_multigrid_and_too_little_a_refusal(monkeypatch, tm
     for gigabytes, solver in (("8", "factor"), ("0.6", "multigrid")):
         monkeypatch.setenv("TRIBOTHERM_MEMORY", gigabytes)
         assert tribotherm.estimate(scene, mesh).solver == Simulation(scene, mesh)._inverter.name == solver
-    monkeypatch.setenv("TRIBOTHERM_MEMORY", "0.35")
+    monkeypatch.setenv("TRIBOTHERM_MEMORY", "0.25")
     tribotherm.save_scene(scene, tmp_path / "s.toml")
     done = command("run", tmp_path / "s.toml", "-o", tmp_path / "r.h5")
-    assert "of memory, and there are 350 MB" in done.stderr
+    assert "of memory, and there are 250 MB" in done.stderr
     assert (done.returncode, (tmp_path / "r.h5").exists()) == (1, False)
 
 

@@ -139,7 +139,7 @@ def test_a_sweep_and_its_rows_in_the_viewer(user, tmp_path):
         ["0.02", "done"],
         ["0.01", "done"],
     ]
-    assert dialog.pictures.tabText(1) == "sweep.png"
+    assert dialog.pictures.tabText(1) == "Plot"
     for row in (0, 1):
         place = table.visualItemRect(table.item(row, 0)).center()
         user.bot.mouseClick(table.viewport(), LEFT, Qt.KeyboardModifier.ControlModifier, place)
@@ -149,6 +149,9 @@ def test_a_sweep_and_its_rows_in_the_viewer(user, tmp_path):
         ("step 0.02", 11),
         ("step 0.01", 21),
     ]
+    assert not dialog.isVisible()
+    user.pick("Parameter sweep…")
+    assert dialog.isVisible()
 
 
 @pytest.mark.parametrize("name", ["<img src=x> &b", "=1+1"])

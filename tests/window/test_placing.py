@@ -1,5 +1,7 @@
 """Handles, dropping, picking and arrows."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import trimesh
@@ -116,3 +118,19 @@ def test_the_defaults_move_and_warm_every_size_alike(size):
     # It slides v² / (2 μ g) = 2.8 sizes, less what it had still to go, and its energy becomes some twenty degrees.
     assert 2.3 < last.displacement[:, 0].mean() / size < 3.2
     assert 15 < last.temperature.mean() - 20 < 30
+
+
+def test_a_region_is_chosen_among_those_that_the_file_names(newcomer):
+    user = newcomer
+    user.drop(Path(__file__).parent.parent / "samples" / "bar-4.msh")
+    user.wait_for_rest()
+    user.select("loads")
+    user.pick_from(user.button("Add a support, load or thermal condition").menu(), "Support")
+    user.wait_for_rest()
+    user.choose("body.0.displacement.0.region", "Named in the mesh file")
+    user.choose("body.0.displacement.0.region.names", "Top face")
+    assert user.scene.body[0].displacement[0].region.name == "Top face"
+    red, green, blue = user.sees()[
+        tuple(user.pixel_of(*user.workbench.geometry.shape.points.max(axis=0) * [0, 0, 1])[::-1].astype(int))
+    ]
+    assert green > max(red, blue) + 30

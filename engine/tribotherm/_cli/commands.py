@@ -1,6 +1,7 @@
 """What each command does."""
 
 import json
+import re
 from argparse import Namespace
 from contextlib import ExitStack
 from dataclasses import asdict
@@ -12,6 +13,7 @@ from .._mesh.mesh import counted, require_vtu
 from .._mesh.reading import inspect_mesh
 from .._mesh.tetwild import tetrahedralize
 from .._result import Result
+from .._scene.scene import Scene
 from .._scene.text import load_scene
 from .._sizing import estimate
 from .._studies.bunny import download_bunny
@@ -40,11 +42,11 @@ def mesh(options: Namespace) -> None:
 
 def run(options: Namespace) -> None:
     """Simulate a scene."""
-    scene = load_scene(options.scene)
-    scene = scene if options.end is None else scene.changed({"time.end": options.end})
     _run.check_destination(options.output, options.overwrite or options.resume)
-    body = None  # a result that is resumed has its own
+    scene, body = _scene_to_run(options), None  # a result that is resumed has its own mesh
     if not (options.resume and options.output.exists()):
+        if options.resume:
+            say(f"There is no {options.output} to resume, so the run starts from the beginning.")
         with stages() as progress:
             body = build_mesh(scene, progress=progress)
         for note in body.notes:
@@ -61,6 +63,17 @@ def run(options: Namespace) -> None:
     except SceneError as error:
         raise TribothermError(f"{options.scene}: {error}") from None
     say(f"Wrote {options.output}.")
+
+
+def _scene_to_run(options: Namespace) -> Scene:
+    if not (options.resume and options.output.exists()):
+        scene = load_scene(options.scene)
+        return scene if options.end is None else scene.changed({"time.end": options.end})
+    with Result(options.output) as earlier:
+        scene = earlier.scene if options.scene.resolve() == options.output.resolve() else load_scene(options.scene)
+        end = max(scene.time.end, earlier.scene.time.end) if options.end is None else options.end
+        say(f"{options.output} holds {counted(len(earlier), 'frame')}, and is to end at t = {end:g}.")
+        return scene.changed({"time.end": end})
 
 
 def summary(options: Namespace) -> None:
@@ -115,6 +128,9 @@ def export(options: Namespace) -> None:
 def sweep(options: Namespace) -> None:
     """Run a scene over a grid of parameters. The same command goes on with one that was stopped."""
     grid = {key: sweep_values(*words) for key, *words in options.vary}
+    for word in (each for values in grid.values() for each in values if isinstance(each, str)):
+        if re.fullmatch(r"[-+\d.e]+([,;:][-+\d.e]*)+", word):
+            raise TribothermError(f"{word} is no value. Separate values with spaces, or give FIRST:LAST:COUNT.")
     if len(grid) < len(options.vary):
         raise TribothermError("Each key may be varied only once.")
     with bar("case") as progress:

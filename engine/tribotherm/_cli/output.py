@@ -77,7 +77,10 @@ def answer(facts: dict[str, Any], as_json: bool) -> None:
 
 def _text(value: Any) -> str:
     if isinstance(value, list):
-        return " ".join(map(_text, value))
+        names = all(isinstance(each, str) and not each.endswith(".") for each in value)
+        return (", " if names else " ").join(map(_text, value))
+    if value is None:
+        return "-"
     if isinstance(value, bool):
         return "yes" if value else "no"
     return f"{value:.6g}" if isinstance(value, float) else str(value)

@@ -128,7 +128,8 @@ class Scene(Part):
                 elif isinstance(last, int) or last in table:
                     del table[last]
             except (LookupError, TypeError):
-                raise SceneError(f"The scene has no {key}.") from None
+                hint = " Entries of a list go by number, as in foundation.0.name." * isinstance(table, list)
+                raise SceneError(f"The scene has no {key}.{hint}") from None
         return Scene.from_dict(content, self._origin.folder)
 
     @property

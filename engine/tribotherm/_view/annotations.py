@@ -37,6 +37,7 @@ class Annotation:
     colour: Colour
     points: Floats
     facets: Ints
+    painted: bool = False  # on the body; otherwise arrows
 
 
 def annotations(scene: Scene, shape: Mesh | Surface, chosen: str) -> list[Annotation]:
@@ -57,7 +58,7 @@ def annotations(scene: Scene, shape: Mesh | Surface, chosen: str) -> list[Annota
             else np.ones(len(facets), bool)
         )
         if held.any() and (region or key == chosen):
-            found.append(Annotation(title, colour, points, facets[held]))
+            found.append(Annotation(title, colour, points, facets[held], painted=True))
         if held.any() and key.split(".")[2] in ("traction", "pressure"):
             found += _arrows(title, colour, *surface.load_arrows(np.flatnonzero(held), condition.value))  # type: ignore[union-attr]
     return found

@@ -36,6 +36,7 @@ class Pane:
         self.marks: list[Any] = []
         self._surface: Any = None
         self._ramp: object = None
+        self._painted: list[Any] = []
 
     def show_body(self, skin: Skin | None, points: Floats, edges: bool) -> None:
         if skin is not self.skin:
@@ -66,9 +67,19 @@ class Pane:
             actor_of(polydata(mark.points, mark.facets), color=mark.colour, ambient=0.6, diffuse=0.45, line_width=6)
             for mark in marks
         ]
+        self._painted = [
+            actor for actor, mark in zip(self.marks, marks, strict=True) if mark.painted and mark.facets.shape[1] == 3
+        ]
+        for actor in self._painted:
+            actor.GetProperty().SetLineWidth(1)
         for layer, actor in enumerate(self.marks, start=1):
             actor.GetMapper().SetRelativeCoincidentTopologyPolygonOffsetParameters(0, -2.0 * layer)
             self.renderer.AddActor(actor)
+
+    def outline_marks(self, edges: bool) -> None:
+        """Those that are painted on the body would hide its edges."""
+        for actor in self._painted:
+            actor.GetProperty().SetEdgeVisibility(edges)
 
     def aim(self, camera: Camera, aspect: float) -> None:
         lens, taller = self.renderer.GetActiveCamera(), max(1, 1 / aspect)

@@ -84,6 +84,7 @@ class Stage:
             marks = [] if look.cut and isinstance(body, Mesh) else annotations(scene, body, chosen)
             pane.mark(marks)
             self._frames[0], self._key = content, tuple({mark.title: mark.colour for mark in marks}.items())
+        pane.outline_marks(look.edges and isinstance(body, Mesh))
         width, height = self._window.GetSize()
         letter = letter or letter_size(min(width, height))
         key = colour_key(self._key, letter, look.dark) if self._key else None
@@ -170,7 +171,8 @@ class Stage:
             return look
         sizes = diagonal(before), diagonal(bounds)
         apart = np.linalg.norm(before.mean(axis=0) - bounds.mean(axis=0))
-        return look if max(sizes) < 2 * min(sizes) and apart < 2 * max(sizes) else replace(look, focus=None, span=None)
+        alike = max(sizes) < 2 * min(sizes) and apart < 2 * max(sizes) and before[:, 2:].any() == bounds[:, 2:].any()
+        return look if alike else replace(look, focus=None, span=None)
 
     def _show_frame(self, at: int, result: Result, index: int, look: Look, colouring: Colouring) -> None:
         from .skin import skin_of

@@ -135,7 +135,7 @@ class StudyDialog(QDialog):
         for old in self.pictures.findChildren(_Picture):
             old.setParent(None)
         for file in (file for file in files if file.suffix == ".png"):
-            self.pictures.addTab(_Picture(file), file.name)
+            self.pictures.addTab(_Picture(file), "Plot" if file.name == "sweep.png" else file.name)
         self.enlarge()
 
     def enlarge(self) -> None:

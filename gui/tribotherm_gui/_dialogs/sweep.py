@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QTableWidget, QTableWidgetItem, QWidget
 
 import tribotherm
@@ -21,6 +22,10 @@ from .studies import Job, StudyDialog
 
 NOTHING = "Nothing"
 KINDS = ("number", "tensor", "choice", "vector", "angles")
+OFTEN_VARIED = (
+    "body.0.material",
+    *(f"foundation.0.{law}" for law in ("compliance", "friction", "heating", "exchange")),
+)
 
 
 class SweepDialog(StudyDialog):
@@ -31,9 +36,11 @@ class SweepDialog(StudyDialog):
         )
         super().__init__(parent, workbench, "Parameter sweep", purpose, "sweep")
         self._keys, self._now = {NOTHING: ""}, {NOTHING: ""}
-        for each in (each for each in parameters(workbench.document.scene) if each.kind in KINDS):
+        scene, self._scene_name = workbench.document.scene, workbench.document.name
+        likeliest_first = sorted(parameters(scene), key=lambda each: not each.key.startswith(OFTEN_VARIED))
+        for each in (each for each in likeliest_first if each.kind in KINDS):
             parts = zip("xyz", each.value, strict=False) if each.kind in ("vector", "angles") else [("", each.value)]
-            for index, (axis, value) in enumerate(parts):
+            for index, (axis, value) in list(enumerate(parts))[2 * (each.kind == "angles" and scene.dimension == 2) :]:
                 title = f"{each.title} {axis}".strip()
                 self._keys[title], self._now[title] = each.key + f".{index}" * bool(axis), f"now {value} {each.unit}"
         self._lines: list[tuple[Choice, QLineEdit]] = []
@@ -53,6 +60,13 @@ class SweepDialog(StudyDialog):
         self._rows: list[dict[str, Any]] = []
         self._shown: object = None
         self.task.changed.connect(self._fill_table)
+
+    @classmethod
+    def bring_up(cls, window: QWidget, workbench: Workbench) -> None:
+        kept = (
+            each for each in window.findChildren(cls) if each.task.busy or each._scene_name == workbench.document.name
+        )
+        (next(kept, None) or cls(window, workbench)).show()
 
     def job(self) -> Job:
         grid = {}
@@ -82,6 +96,7 @@ class SweepDialog(StudyDialog):
             Choice(list(self._keys)), objectName=f"parameter {number}", accessibleName="Parameter", maxVisibleItems=25
         )
         choice.setStyleSheet("combobox-popup: 0")
+        choice.view().setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
         field = configured(QLineEdit(), objectName=f"values {number}", accessibleName="Values", minimumWidth=220)
         self._lines.append((choice, field))
         self.form.insertRow(number - 1, "Vary" if number == 1 else "and", row(choice, field))
@@ -90,6 +105,7 @@ class SweepDialog(StudyDialog):
             field.setPlaceholderText(self._now[choice.currentText()])
             if self._lines[-1][0].currentIndex():
                 self._add_line()
+                self.resize(self.width(), self.height() + choice.height() + self.form.verticalSpacing())
 
         choice.activated.connect(chosen)
 
@@ -125,5 +141,8 @@ class SweepDialog(StudyDialog):
                 for case in cases
             ]
             self.workbench.show_results({Path(case["file"]): name for case, name in zip(cases, names, strict=True)})
+            self._state.clear()
+            self.hide()  # it would cover them
+            self.workbench.journal.tell("Run ▸ Parameter sweep brings the table back.")
         except TribothermError as error:
             self.journal.fail(error)

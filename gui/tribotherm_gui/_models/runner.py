@@ -42,12 +42,14 @@ class Runner(QObject):
 
     def start(self, scene: Scene, mesh: Mesh, scene_name: str, earlier: Recording | None = None) -> None:
         """A run goes on from a copy of the `earlier` one, which may be a file of the user's, and takes its place."""
-        path, name = self._runs.next_file()
-        names, self._earlier = (earlier.name if earlier else name, scene_name), earlier
+        path, name = self._runs.next_file(earlier.name if earlier else None)
+        names, self._earlier = (name, scene_name), earlier
         self._go.set()
-        verb = "Resuming" if earlier else "Running"
-        expected = f": {tribotherm.estimate(scene, mesh)}" * (not earlier)
-        self._journal.note(f"{verb} {scene.time.steps:,} steps on {len(mesh.points):,} nodes{expected}.")
+        if earlier:
+            self._journal.note(f"Resuming {name} from t = {earlier.result.time_of(-1):g} to {scene.time.end:g}.")
+        else:
+            expected = tribotherm.estimate(scene, mesh)
+            self._journal.note(f"Running {scene.time.steps:,} steps on {len(mesh.points):,} nodes: {expected}.")
         self.task.start("Preparing the solver", lambda: self._drive(scene, mesh, path, names), self._ended, self._ended)
 
     def set_paused(self, paused: bool) -> None:
@@ -63,7 +65,7 @@ class Runner(QObject):
 
     def _on_beginning(self, recording: Recording) -> None:
         if recording is self._filling and recording not in self._runs.all:
-            self._runs.add(recording)
+            self._runs.add(recording, before=self._earlier)
             if self._earlier in self._runs.all:
                 self._runs.remove(self._earlier)
 

@@ -26,6 +26,7 @@ class Recording:
     scene_name: str
     unsaved_seconds: float = 0.0  # of computing that closing would throw away
     growing: bool = False
+    swept: bool = False  # it differs from the scene on purpose
     _scales: dict[str, ColourScale] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -51,19 +52,19 @@ class Runs(QObject):
         super().__init__()
         self.all: list[Recording] = []
         self.shown: list[Recording] = []
-        self.scratch, self._made = Scratch(), 0
+        self.scratch, self._made, self._named = Scratch(), 0, 0
 
     @property
     def current(self) -> Recording | None:
         """Of those on show, the one whose frames the timeline counts."""
         return max(self.shown, key=lambda each: (each.growing, each.result.time_of(-1)), default=None)
 
-    def next_file(self) -> tuple[Path, str]:
-        self._made += 1
-        return self.scratch.folder / f"run-{self._made}.h5", f"Run {self._made}"
+    def next_file(self, name: str | None = None) -> tuple[Path, str]:
+        self._made, self._named = self._made + 1, self._named + (name is None)
+        return self.scratch.folder / f"run-{self._made}.h5", name or f"Run {self._named}"
 
-    def add(self, recording: Recording, *, beside: bool = False) -> None:
-        self.all.append(recording)
+    def add(self, recording: Recording, *, beside: bool = False, before: Recording | None = None) -> None:
+        self.all.insert(self.all.index(before) if before in self.all else len(self.all), recording)
         self.show([*self.shown[: (MOST_SHOWN - 1) * beside], recording])
 
     def show(self, recordings: list[Recording]) -> None:

@@ -117,7 +117,9 @@ class Workbench(QObject):
 
         self.file(
             "Opening the results",
-            lambda: [known.get(path) or Recording(Result(path), name, scene_name) for path, name in named.items()],
+            lambda: [
+                known.get(path) or Recording(Result(path), name, scene_name, swept=True) for path, name in named.items()
+            ],
             adopt,
         )
 

@@ -66,8 +66,6 @@ class RecordingPage(Page):
         self._end = configured(
             NumberField(signed=False), objectName="end", accessibleName="End time", toolTip="T: where it is to end"
         )
-        time = recording.result.scene.time
-        self._end.set_value(2 * time.end if recording.result.complete else time.end)
         self._resume = button("Resume", "It ends as if it had never stopped", self._go_on)
         self.add(
             name,
@@ -91,12 +89,14 @@ class RecordingPage(Page):
             found = differences([result.scene, self.document.scene])
             lines = [f"• {title}: {then}, now {now}" for title, (then, now) in found.items()]
             more = [f"and {len(lines) - MOST_LISTED} more"] * (len(lines) > MOST_LISTED)
-            text = "\n".join(["Out of date. The scene has changed since:", *lines[:MOST_LISTED], *more])
+            heading = "It differs from the scene:" if recording.swept else "Out of date. The scene has changed since:"
+            text = "\n".join([heading, *lines[:MOST_LISTED], *more])
             self._changes.setText(
                 f"This is a run of {recording.scene_name}." if workbench.is_foreign(recording) else text
             )
         for widget in (self._changes, self._restore):
             widget.setVisible(workbench.out_of_date(recording))
+        self._end.set_value(result.scene.time.end * (1 + result.complete))
         self._resume.setText("Extend" if result.complete else "Resume")
         self._resume.setEnabled(workbench.can_run)
         self._save.setEnabled(not workbench.filing.busy)

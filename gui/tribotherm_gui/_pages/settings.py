@@ -45,7 +45,10 @@ class SettingsPage(Page):
         super().__init__(workbench, title, hint)
         self._intrusion = label(role="warning")
         self._shows_foundation = any(key.startswith("foundation") for key in keys)
-        self.add(Form(self.document, keys, extra=self._extra, edit=self._edit), self._intrusion)
+        self.add(
+            Form(self.document, keys, extra=self._extra, edit=self._edit, hide=lambda key: key.endswith("region.name")),
+            self._intrusion,
+        )
 
     def refresh(self) -> None:
         shape = self.workbench.geometry.shape
@@ -93,8 +96,9 @@ class SettingsPage(Page):
             return label("This mesh's file names no regions.", "hint")
         choice = configured(Choice(names), objectName=f"{key}.names")
         choice.setCurrentIndex(names.index(name) if name in names else -1)
+        choice.setPlaceholderText("Choose one")
         choice.activated.connect(lambda index: self.document.edit({f"{key}.name": names[index]}))
-        return captioned("In the file", choice, "The regions that the mesh's file names.")
+        return captioned("Name", choice, "The regions that the mesh's file names.")
 
     def _extra(self, form: Form, key: str, table: dict[str, Any]) -> QWidget | None:
         if "picks" in table:

@@ -112,7 +112,7 @@ class Viewport(QWidget):
         notes = [
             f" of {each.scene_name}"
             if workbench.is_foreign(each)
-            else " (out of date)" * (len(shown) == 1 and workbench.out_of_date(each))
+            else " (out of date)" * (len(shown) == 1 and not each.swept and workbench.out_of_date(each))
             for each in shown
         ]
         captions = [
