@@ -6,7 +6,7 @@ import trimesh
 
 import tribotherm
 from helpers import assert_agrees, block, command, hard_floor, last_frame, real, skidding_block, write_obj
-from tribotherm._mesh.refining import refined
+from tribotherm._mesh.refining import fitted, refined
 from tribotherm._solver import methods
 from tribotherm._solver.simulation import Simulation
 
@@ -68,6 +68,18 @@ def test_refining_keeps_the_shape_and_leaves_no_gap():
     fine = refined(mesh)
     assert (len(fine.cells), len(fine.boundary)) == (8 * len(mesh.cells), 4 * len(mesh.boundary))
     assert fine.volumes == pytest.approx(np.repeat(mesh.volumes / 8, 8))
+
+
+def test_fitting_raises_no_bumps_on_a_flat_face_beside_a_blunted_rim():
+    box = trimesh.creation.box(bounds=[[0, 0, 0], [1, 1, 1]])
+    mesh = tribotherm.build_mesh(block(mesh={"shape": "box", "size": [1, 1, 1], "edge": 0.25}))
+    points = mesh.points - mesh.points.min(axis=0)
+    points[(points[:, 0] == 1) & (points[:, 2] == 1), 2] -= 0.01
+    blunted = refined(tribotherm.Mesh.from_cells(points, mesh.cells))
+    assert blunted.volumes.sum() < 0.999
+    fine = fitted(blunted, tribotherm.Surface(box.vertices, box.faces), reach=0.06)
+    assert fine.points[:, 2].max() == pytest.approx(1, abs=1e-12)
+    assert fine.volumes.sum() > 0.9993
 
 
 def test_a_fine_mesh_lies_on_the_surface_and_keeps_its_edges(tmp_path):

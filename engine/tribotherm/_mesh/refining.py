@@ -38,10 +38,7 @@ def fitted(mesh: Mesh, surface: Surface, reach: float) -> Mesh:
     points, outer = mesh.points, np.unique(mesh.boundary)
     fitting = points.copy()
     fitting[outer] += _way_to(surface, points[outer], reach)
-    # With their corners on a curved surface, facets would all lie on one side of it.
-    sags = _way_to(surface, fitting[mesh.boundary].mean(axis=1), reach)
-    corners = mesh.boundary.ravel()
-    np.add.at(fitting, corners, MEAN_SAG * sags.repeat(3, axis=0) / np.bincount(corners)[corners, None])
+    fitting += _straddling(fitting, mesh.boundary, surface, reach)
     pairs = np.repeat(mesh.cells, 4, axis=1).ravel(), np.tile(mesh.cells, 4).ravel()
     around = coo_array((np.ones(len(pairs[0]), np.float32), pairs)).tocsr()
     for _ in range(4):
@@ -49,6 +46,18 @@ def fitted(mesh: Mesh, surface: Surface, reach: float) -> Mesh:
         goals[outer] = fitting[outer]
         points = _moved_safely(points, goals, mesh.cells)
     return Mesh(points, mesh.cells, mesh.notes, mesh.surface_volume)
+
+
+def _straddling(points: Floats, facets: Ints, surface: Surface, reach: float) -> Floats:
+    """Moves that set facets astride a curved surface; with their corners on it they would all lie on one side."""
+    centres = points[facets].mean(axis=1)
+    sags = _way_to(surface, centres, reach)
+    # A corner's share goes by its depth below the tangent plane, so that a flat face stays flat up to its rim.
+    depths = np.einsum("fcx,fx->fc", (centres + sags)[:, None] - points[facets], sags).clip(min=0)
+    shares = 3 * depths / depths.sum(axis=1, keepdims=True).clip(min=np.finfo(float).tiny)
+    moves = np.zeros_like(points)
+    np.add.at(moves, facets, MEAN_SAG * (shares / np.bincount(facets.ravel())[facets])[..., None] * sags[:, None])
+    return moves
 
 
 def _way_to(surface: Surface, places: Floats, reach: float) -> Floats:
