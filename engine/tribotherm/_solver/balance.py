@@ -29,6 +29,7 @@ class State:
     forces: Floats  # of all pairs
     memory: Memory
     imbalances: tuple[float, ...] = ()  # after each round of the step that led here, and last what was allowed
+    bend: Floats | None = None  # how far the velocity is from the line through the two before it
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,9 @@ class Balance:
         solid.begin(interval, self._start, base("strain") if solid.is_corotational else None)
         heat.begin(interval.time, base("temperature"))
 
-        velocity = problem.held_displacements.imposed(foreseen("velocity"), self._driven)
+        self._straight = foreseen("velocity") if interval.length == problem.scene.time.step else None
+        guess = last.velocity if self._straight is None else self._straight + _next_bend(last.bend, before_last.bend)
+        velocity = problem.held_displacements.imposed(guess, self._driven)
         self._temperature, self._pairs = foreseen("temperature"), self._located(velocity)
         depth = self._pairs.depth(self._pairs.relative(velocity))
         self._touching = self._pairs.always | (depth > self._pairs.rounding)
@@ -157,6 +160,7 @@ class Balance:
             verdict.forces,
             memory,
             (*imbalances, verdict.allowed),
+            None if self._straight is None else velocity - self._straight,
         )
         residual, loads = problem.scene.solver.tolerance * error, self._external + solid.following_loads
         return Solution(state, self._interval, len(imbalances), residual, active, reaction, loads, support_forces)
@@ -174,6 +178,13 @@ class Balance:
 
     def _unbalanced(self, pairs: Pairs, forces: Floats, resistance: Floats) -> Floats:
         return pairs.added(self._known - resistance, forces)
+
+
+def _next_bend(last: Floats | None, before_last: Floats | None) -> Floats | float:
+    """The last bend, as far as it repeated the one before it: wholly in smooth motion, and hardly after a blow."""
+    if last is None or before_last is None:
+        return 0.0
+    return last * np.clip(np.vdot(last, before_last) / (np.vdot(before_last, before_last) + 1e-300), 0, 1)
 
 
 def _obeying_laws(velocity: Floats, pairs: Pairs, reaction: Reaction) -> Floats:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 # Raise it when the content changes. A run is then resumed by solving its steps again.
-VERSION = 1
+VERSION = 2
 
 
 def packed(content: dict[str, Any]) -> bytes:
