@@ -1,6 +1,6 @@
 """Reading and repairing ten times the input, in each format: how much more time and memory it takes."""
 
-import resource
+import re
 import sys
 import tempfile
 import time
@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import meshio
+import numpy as np
 import trimesh
 
 import tribotherm
@@ -34,20 +35,28 @@ def written(folder: Path, size: int) -> Iterator[Path]:
         yield path
 
 
-def cost(path: Path, warming: Path) -> tuple[float, float]:
-    """Seconds and MB, in a fresh process that has read one small file."""
-    tribotherm.read_geometry(warming)
-    began = time.perf_counter()
-    tribotherm.read_geometry(path)
-    return time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+def peak_megabytes() -> float:
+    """Linux only. `ru_maxrss` would include the parent's peak."""
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1e3
+
+
+def cost(path: Path) -> tuple[float, float]:
+    """The least seconds of three readings, and the first one's MB, in a fresh process."""
+    before, readings = peak_megabytes(), []
+    for _ in range(3):
+        began = time.perf_counter()
+        tribotherm.read_geometry(path)
+        readings.append((time.perf_counter() - began, peak_megabytes() - before))
+    return min(readings)[0], readings[0][1]
 
 
 def main(folder: Path) -> bool:
     met = []
     for usual, large in zip(written(folder, 1), written(folder, 10), strict=True):
-        (small,), (big,) = (tribotherm.isolated(cost, each, usual) for each in (usual, large))
-        name = f"{usual.name[2:]} ({big[0]:.1f} s, {big[1]:.0f} MB, {big[1] / small[1]:.1f} times the memory)"
-        met.append(verdict(name, big[0] / small[0], LIMIT, "times the time"))
+        (small,), (big,) = (tribotherm.isolated(cost, each) for each in (usual, large))
+        slower, larger = np.divide(big, small)
+        met.append(verdict(f"{usual.name[2:]}, time ({big[0]:.1f} s)", slower, LIMIT, "times"))
+        met.append(verdict(f"{usual.name[2:]}, memory ({big[1]:.0f} MB)", larger, LIMIT, "times"))
     return all(met)
 
 
