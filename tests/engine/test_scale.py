@@ -7,6 +7,7 @@ import trimesh
 import tribotherm
 from helpers import assert_agrees, block, command, hard_floor, last_frame, real, skidding_block, write_obj
 from tribotherm._mesh.refining import fitted, refined
+from tribotherm._mesh.tetwild import filled
 from tribotherm._solver import methods
 from tribotherm._solver.simulation import Simulation
 
@@ -80,6 +81,16 @@ def test_fitting_raises_no_bumps_on_a_flat_face_beside_a_blunted_rim():
     fine = fitted(blunted, tribotherm.Surface(box.vertices, box.faces), reach=0.06)
     assert fine.points[:, 2].max() == pytest.approx(1, abs=1e-12)
     assert fine.volumes.sum() > 0.9993
+
+
+def test_a_node_that_tetwild_leaves_beside_a_flat_face_is_put_back(monkeypatch):
+    box = trimesh.creation.box([1, 1, 1])
+    made = tribotherm.build_mesh(block(mesh={"shape": "box", "size": [1, 1, 1], "edge": 0.25}))
+    points = (made.points - made.points.min(axis=0) - 0.5) / 3**0.5
+    points[np.linalg.norm(points - [0, 0, -1], axis=1).argmin(), 2] -= 3e-4
+    monkeypatch.setattr("pytetwild.tetrahedralize", lambda *_, **__: (points, made.cells))
+    mesh = filled(tribotherm.Surface(box.vertices, box.faces), edge=0.25, halvings=0)
+    assert mesh.points[:, 2].min() == pytest.approx(-0.5, abs=1e-12)
 
 
 def test_a_fine_mesh_lies_on_the_surface_and_keeps_its_edges(tmp_path):

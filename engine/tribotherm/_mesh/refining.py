@@ -31,6 +31,13 @@ def refined(mesh: Mesh) -> Mesh:
     return Mesh(points, cells.astype(np.int32), mesh.notes, mesh.surface_volume)
 
 
+def snapped(mesh: Mesh, surface: Surface, reach: float) -> Mesh:
+    """Boundary nodes go to the surface where it is within `reach`."""
+    goals, outer = mesh.points.copy(), np.unique(mesh.boundary)
+    goals[outer] += _way_to(surface, goals[outer], reach)
+    return Mesh(_moved_safely(mesh.points, goals, mesh.cells), mesh.cells, mesh.notes, mesh.surface_volume)
+
+
 def fitted(mesh: Mesh, surface: Surface, reach: float) -> Mesh:
     """Boundary nodes go to the surface where it is within `reach`, and inner nodes make way."""
     from scipy.sparse import coo_array

@@ -18,7 +18,7 @@ from .._scene.shapes import Preset
 from .limits import check_cell_count
 from .mesh import Mesh
 from .reading import read_geometry
-from .refining import fitted, refined
+from .refining import fitted, refined, snapped
 from .surface import Surface, fineness, refinements, triangle_budget
 
 Progress = Callable[[str], None]
@@ -104,12 +104,13 @@ def _by_tetwild(surface: Surface, edge: float, detail: float) -> Mesh:
     _announce("Simplifying the surface")
     simple = _simplified(unit, triangle_budget(surface, detail))
     _announce("Building the background grid")
+    envelope = min(2e-3 / fineness(surface, detail) ** 0.8, 0.04 * unit.volume / unit.area)
     with contextlib.chdir(tempfile.gettempdir()):  # it leaves a file in the working directory
         points, cells = pytetwild.tetrahedralize(
             simple.points,
             simple.triangles.astype(np.int32),
             edge_length_abs=min(edge / diagonal, 0.5),
-            epsilon=min(2e-3 / fineness(surface, detail) ** 0.8, 0.04 * unit.volume / unit.area),
+            epsilon=envelope,
             simplify=False,
             num_opt_iter=PASSES,
             vtk_ordering=True,
@@ -119,7 +120,9 @@ def _by_tetwild(surface: Surface, edge: float, detail: float) -> Mesh:
     _announce("Checking the mesh")
     if not len(cells):
         raise TribothermError("TetWild found no inside: the surface is too open or too thin.")
-    return Mesh.from_cells(points * diagonal + centre, cells, simple.notes)
+    # TetWild leaves nodes anywhere in its envelope, and a flat face would rest on one that stands out.
+    mesh = snapped(Mesh.from_cells(points, cells), simple, reach=2 * envelope)
+    return Mesh.from_cells(mesh.points * diagonal + centre, mesh.cells, simple.notes)
 
 
 def _simplified(surface: Surface, budget: int) -> Surface:
