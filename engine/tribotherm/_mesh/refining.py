@@ -15,6 +15,7 @@ CORNER_CELLS = [[0, 4, 5, 6], [4, 1, 7, 8], [5, 7, 2, 9], [6, 8, 9, 3]]
 DIAGONALS = [((4, 9), (5, 6, 8, 7)), ((5, 8), (6, 4, 7, 9)), ((6, 7), (4, 5, 9, 8))]
 MEAN_SAG = 0.75  # of a facet below a sphere, as a share of that at its centre
 POOREST = 0.3  # a move may lower a cell's quality to this, but no further
+LAST_RESORT = 0.2  # the same, for a boundary node that is otherwise kept from the surface
 
 
 def refined(mesh: Mesh) -> Mesh:
@@ -52,7 +53,9 @@ def fitted(mesh: Mesh, surface: Surface, reach: float) -> Mesh:
         goals = around @ points / around.sum(axis=1)[:, None]
         goals[outer] = fitting[outer]
         points = _moved_safely(points, goals, mesh.cells)
-    return Mesh(points, mesh.cells, mesh.notes, mesh.surface_volume)
+    goals = points.copy()
+    goals[outer] = fitting[outer]
+    return Mesh(_moved_safely(points, goals, mesh.cells, LAST_RESORT), mesh.cells, mesh.notes, mesh.surface_volume)
 
 
 def _straddling(points: Floats, facets: Ints, surface: Surface, reach: float) -> Floats:
@@ -72,9 +75,9 @@ def _way_to(surface: Surface, places: Floats, reach: float) -> Floats:
     return ways * (np.linalg.norm(ways, axis=1, keepdims=True) <= reach)
 
 
-def _moved_safely(points: Floats, goals: Floats, cells: Ints) -> Floats:
+def _moved_safely(points: Floats, goals: Floats, cells: Ints, poorest: float = POOREST) -> Floats:
     least, shares, doubtful = (
-        np.minimum(_signed_quality(points, cells), POOREST),
+        np.minimum(_signed_quality(points, cells), poorest),
         np.ones(len(points)),
         np.arange(len(cells)),
     )
