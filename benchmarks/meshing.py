@@ -11,7 +11,7 @@ import numpy as np
 import tribotherm
 from common import SHARED, require_shared, verdict
 from tribotherm import Mesh, Surface
-from tribotherm._mesh.refining import nearest_points
+from tribotherm._mesh.nearest import Nearest
 from tribotherm._mesh.surface import refinements
 from tribotherm._mesh.tetwild import filled
 
@@ -36,9 +36,7 @@ def surface_errors(mesh: Mesh, surface: Surface) -> tuple[float, float]:
         (surface.points, (mesh.points, mesh.boundary)),
         ((shares * mesh.points[mesh.boundary]).sum(axis=1), (surface.points, surface.triangles)),
     )
-    distances = np.concatenate(
-        [np.linalg.norm(nearest_points(*target, places) - places, axis=1) for places, target in ways]
-    )
+    distances = np.concatenate([Nearest(*target).distances(places) for places, target in ways])
     distances /= np.linalg.norm(np.ptp(surface.points, axis=0))
     return float(np.sqrt((distances**2).mean())), float(distances.max())
 

@@ -198,3 +198,8 @@ def quality(points: Floats, cells: Ints, volumes: Floats) -> Floats:
     squares = sum(((points[a] - points[b]) ** 2).sum(axis=1) for a, b in combinations(cells.T, 2))
     regular = 12 * (3 * volumes) ** (2 / 3) if points.shape[1] == 3 else 4 * math.sqrt(3) * volumes
     return regular / np.maximum(squares, 1e-300)
+
+
+def signed_quality(points: Floats, cells: Ints) -> Floats:
+    volumes = signed_volumes(points, cells)
+    return np.sign(volumes) * quality(points, cells, np.abs(volumes))

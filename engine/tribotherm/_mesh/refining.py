@@ -1,13 +1,12 @@
 """Eight tetrahedra from each, with the new boundary facets fitted to the true surface."""
 
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .mesh import Mesh, quality, signed_volumes
-from .surface import Surface
+from .mesh import Mesh, signed_quality, signed_volumes
+from .nearest import Nearest
 
 EDGES = list(combinations(range(4), 2))  # their middles are the local nodes 4 to 9
 CORNER_CELLS = [[0, 4, 5, 6], [4, 1, 7, 8], [5, 7, 2, 9], [6, 8, 9, 3]]
@@ -32,14 +31,14 @@ def refined(mesh: Mesh) -> Mesh:
     return Mesh(points, cells.astype(np.int32), mesh.notes, mesh.surface_volume)
 
 
-def snapped(mesh: Mesh, surface: Surface, reach: float) -> Mesh:
+def snapped(mesh: Mesh, surface: Nearest, reach: float) -> Mesh:
     """Boundary nodes go to the surface where it is within `reach`."""
     goals, outer = mesh.points.copy(), np.unique(mesh.boundary)
     goals[outer] += _way_to(surface, goals[outer], reach)
     return Mesh(_moved_safely(mesh.points, goals, mesh.cells), mesh.cells, mesh.notes, mesh.surface_volume)
 
 
-def fitted(mesh: Mesh, surface: Surface, reach: float) -> Mesh:
+def fitted(mesh: Mesh, surface: Nearest, reach: float) -> Mesh:
     """Boundary nodes go to the surface where it is within `reach`, and inner nodes make way."""
     from scipy.sparse import coo_array
 
@@ -58,7 +57,7 @@ def fitted(mesh: Mesh, surface: Surface, reach: float) -> Mesh:
     return Mesh(_moved_safely(points, goals, mesh.cells, LAST_RESORT), mesh.cells, mesh.notes, mesh.surface_volume)
 
 
-def _straddling(points: Floats, facets: Ints, surface: Surface, reach: float) -> Floats:
+def _straddling(points: Floats, facets: Ints, surface: Nearest, reach: float) -> Floats:
     """Moves that set facets astride a curved surface; with their corners on it they would all lie on one side."""
     centres = points[facets].mean(axis=1)
     sags = _way_to(surface, centres, reach)
@@ -70,48 +69,23 @@ def _straddling(points: Floats, facets: Ints, surface: Surface, reach: float) ->
     return moves
 
 
-def _way_to(surface: Surface, places: Floats, reach: float) -> Floats:
-    ways = nearest_points(surface.points, surface.triangles, places) - places
+def _way_to(surface: Nearest, places: Floats, reach: float) -> Floats:
+    ways = surface.to(places) - places
     return ways * (np.linalg.norm(ways, axis=1, keepdims=True) <= reach)
 
 
 def _moved_safely(points: Floats, goals: Floats, cells: Ints, poorest: float = POOREST) -> Floats:
     least, shares, doubtful = (
-        np.minimum(_signed_quality(points, cells), poorest),
+        np.minimum(signed_quality(points, cells), poorest),
         np.ones(len(points)),
         np.arange(len(cells)),
     )
     while True:
         trial = points + shares[:, None] * (goals - points)
-        spoilt = doubtful[_signed_quality(trial, cells[doubtful]) < least[doubtful] - 1e-12]
+        spoilt = doubtful[signed_quality(trial, cells[doubtful]) < least[doubtful] - 1e-12]
         if not len(spoilt):
             return trial
         held = np.zeros(len(points), bool)
         held[cells[spoilt]] = True
         shares[held] = np.where(shares[held] > 0.2, shares[held] / 2, 0)
         doubtful = np.flatnonzero(held[cells].any(axis=1))
-
-
-def _signed_quality(points: Floats, cells: Ints) -> Floats:
-    volumes = signed_volumes(points, cells)
-    return np.sign(volumes) * quality(points, cells, np.abs(volumes))
-
-
-def nearest_points(points: Floats, triangles: Ints, places: Floats) -> Floats:
-    """On the triangles, for each place."""
-    from vtkmodules.util.numpy_support import numpy_to_vtk
-    from vtkmodules.vtkCommonCore import reference, vtkPoints
-    from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData, vtkStaticCellLocator
-
-    data, vertices, faces = vtkPolyData(), vtkPoints(), vtkCellArray()
-    vertices.SetData(numpy_to_vtk(np.ascontiguousarray(points), deep=True))
-    faces.SetData(3, numpy_to_vtk(triangles.astype(np.int64).ravel(), deep=True))
-    data.SetPoints(vertices)
-    data.SetPolys(faces)
-    locator: Any = vtkStaticCellLocator()
-    locator.SetDataSet(data)
-    locator.BuildLocator()
-    found, unused = np.empty(places.shape), (reference(0), reference(0), reference(0.0))
-    for place, answer in zip(places, found, strict=True):
-        locator.FindClosestPoint(place, answer, *unused)
-    return found

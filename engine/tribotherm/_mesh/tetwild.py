@@ -16,7 +16,9 @@ from .._errors import TribothermError
 from .._files import PathLike
 from .._scene.shapes import Preset
 from .limits import check_cell_count
+from .mending import mended
 from .mesh import Mesh
+from .nearest import Nearest
 from .reading import read_geometry
 from .refining import fitted, refined, snapped
 from .surface import Surface, fineness, refinements, triangle_budget
@@ -89,7 +91,8 @@ def filled(surface: Surface, edge: float, halvings: int) -> Mesh:
     mesh = _by_tetwild(surface, edge * 2**halvings, detail=edge * DETAIL_GROWTH**halvings)
     for left in range(halvings, 0, -1):
         _announce("Refining, and fitting to the surface")
-        mesh = fitted(refined(mesh), surface, reach=edge * 2**left / 4)
+        nearest = Nearest(surface.points, surface.triangles)
+        mesh = mended(fitted(refined(mesh), nearest, reach=edge * 2**left / 4), nearest)
     return mesh
 
 
@@ -121,7 +124,8 @@ def _by_tetwild(surface: Surface, edge: float, detail: float) -> Mesh:
     if not len(cells):
         raise TribothermError("TetWild found no inside: the surface is too open or too thin.")
     # TetWild leaves nodes anywhere in its envelope, and a flat face would rest on one that stands out.
-    mesh = snapped(Mesh.from_cells(points, cells), simple, reach=2 * envelope)
+    nearest = Nearest(simple.points, simple.triangles)
+    mesh = mended(snapped(Mesh.from_cells(points, cells), nearest, reach=2 * envelope), nearest)
     return Mesh.from_cells(mesh.points * diagonal + centre, mesh.cells, simple.notes)
 
 

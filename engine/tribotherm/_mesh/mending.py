@@ -1,0 +1,58 @@
+"""Better shapes for a mesh's few poor cells, by moving their nodes one at a time."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .mesh import Mesh, signed_quality
+from .nearest import Nearest
+
+POOR = 0.35
+ROUNDS = 8
+MOST_CELLS = 200  # in a round, the poorest first; this bounds the time where many are poor
+TRIALS = 48
+
+
+def mended(mesh: Mesh, surface: Nearest) -> Mesh:
+    """No move lowers the least quality around its node. Boundary nodes slide on the surface."""
+    points, chance = mesh.points.copy(), np.random.default_rng(0)
+    qualities = signed_quality(points, mesh.cells)
+    for _ in range(ROUNDS):
+        poor = np.flatnonzero(qualities < POOR)
+        if not len(poor):
+            break
+        nodes = np.unique(mesh.cells[poor[np.argsort(qualities[poor])[:MOST_CELLS]]])
+        rows = np.flatnonzero(np.isin(mesh.cells, nodes).any(axis=1))
+        cells, facets = mesh.cells[rows], mesh.boundary[np.isin(mesh.boundary, nodes).any(axis=1)]
+        for node in nodes:
+            its_cells, its_facets = (each[(each == node).any(axis=1)] for each in (cells, facets))
+            points[node] = _better_place(points, node, its_cells, its_facets, surface, chance)
+        qualities[rows] = signed_quality(points, cells)
+    return replace(mesh, points=points)
+
+
+def _better_place(
+    points: Floats, node: int, cells: Ints, facets: Ints, surface: Nearest, chance: np.random.Generator
+) -> Floats:
+    def corners(rows: Ints, places: Floats) -> Floats:
+        return np.where((rows == node)[..., None], places[..., None, None, :], points[rows])
+
+    def misfit(place: Floats) -> float:
+        triangles = corners(facets, place)
+        middles = (triangles + np.roll(triangles, 1, axis=1)) / 2
+        return float(surface.distances(np.vstack([triangles.mean(axis=1), *middles])).max(initial=0))
+
+    present = signed_quality(points, cells).min()
+    if present >= POOR:
+        return points[node]
+    size = np.linalg.norm(points[cells] - points[node], axis=2).mean()
+    trials = points[node] + size * np.geomspace(0.01, 0.3, TRIALS)[:, None] * chance.normal(size=(TRIALS, 3))
+    if len(facets):
+        trials = surface.to(trials)
+    moved = corners(cells, trials).reshape(-1, 3)
+    least = signed_quality(moved, np.arange(len(moved)).reshape(-1, 4)).reshape(TRIALS, -1).min(axis=1)
+    # Its facets may stray no further from the surface than they do, which keeps edges and corners.
+    allowed = misfit(points[node]) + 1e-12 * size
+    better = trials[np.argsort(-least)[: (least > present).sum()]]
+    return next((place for place in better if misfit(place) <= allowed), points[node])
