@@ -99,11 +99,11 @@ began = time.monotonic()
 tribotherm.run(scene, "whole.h5").close()
 seconds = time.monotonic() - began
 random.seed(0)
-for _ in sys.stdin:
+for share in sys.stdin:
     if not (child := os.fork()):
         tribotherm.run(scene, "r.h5", resume=True)
         os._exit(0)
-    time.sleep(random.uniform(0, seconds / 2))
+    time.sleep(random.uniform(0, seconds * float(share)))
     os.kill(child, signal.SIGKILL)
     print(os.waitpid(child, 0)[1], flush=True)
 """
@@ -112,15 +112,17 @@ for _ in sys.stdin:
 def test_sigkill_at_many_random_moments(tmp_path):
     scene, path = skidding_block(end=0.7), tmp_path / "r.h5"
     tribotherm.save_scene(scene, tmp_path / "s.toml")
-    expected, count, finished, cut_short = list(tribotherm.simulate(scene)), 0, 0, 0
+    expected, count, finished, cut_short, share = list(tribotherm.simulate(scene)), 0, 0, 0, 0.5
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "-c", KILLER, "s.toml"], cwd=tmp_path, **pipes) as killer:
         for _ in range(120):
-            print(file=killer.stdin, flush=True)
+            print(share, file=killer.stdin, flush=True)
             assert int(killer.stdout.readline()) in (0, 9)
             before, count = count, assert_same(path, expected, whole=False) if path.exists() else 0
             assert count >= before
             cut_short += before < count < len(expected)
+            # The machine's load changes, so the wait follows what the runs get done.
+            share *= 1.1 if count == before else 0.75 if count == len(expected) else 1
             if count == len(expected):
                 path.unlink()
                 count, finished = 0, finished + 1

@@ -140,5 +140,7 @@ def test_a_real_cluster_that_loses_a_worker(cluster, tmp_path):
     for row in rows:
         assert_is_its_case(row, scene, [BOUND, HEAT])
     assert all(not each.is_running() or each.status() == "zombie" for each in orphans)
-    time.sleep(1)
+    deadline = time.monotonic() + 30  # the worker tidies up after it has answered
+    while any("result.h5" in files for *_, files in os.walk(tmp_path / "worker-1")) and time.monotonic() < deadline:
+        time.sleep(0.1)
     assert list((tmp_path / "worker-1").rglob("result.h5")) == []
