@@ -90,7 +90,8 @@ def test_an_engineer_places_holds_and_heats_a_part(newcomer, tmp_path):
     user.wait_for_rest()
     user.click_view(user.pixel_of(0, -0.02, 0.04))
     assert picked_area() == pytest.approx(0.0016, rel=0.01)
-    red, green, blue = user.sees()[tuple(user.pixel_of(0, -0.02, 0.06)[::-1].astype(int))]
+    x, y = user.pixel_of(0, -0.02, 0.06).astype(int)
+    red, green, blue = np.median(user.sees()[y - 10 : y + 10, x - 10 : x + 10], axis=(0, 1))  # edges cross it
     assert red > blue > green + 40
     user.click_view(user.pixel_of(0.01, 0, 0.04))
     assert picked_area() == pytest.approx(0.0048, rel=0.01)
