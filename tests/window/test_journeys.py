@@ -35,6 +35,8 @@ def test_an_animator_gets_from_a_scan_to_a_film(shared, blender, newcomer, tmp_p
     assert not user.window.banner.isVisible()
     assert user.result[-1].temperature.max() > 40
     assert mean(user.result.mesh, user.result[-1].displacement)[0] > 0.2
+    assert user.workbench.playback.index == len(user.result) - 1
+    user.scrub(0.5)  # by the end its feet have cooled to a third of the colour range
     warm = body_pixels(user.sees())[1]
     user.scrub(0)
     assert body_pixels(user.sees())[1] < 100 < warm
@@ -44,7 +46,7 @@ def test_an_animator_gets_from_a_scan_to_a_film(shared, blender, newcomer, tmp_p
     frames, rate = film(tmp_path / "bunny.mp4")
     assert (len(frames), rate, frames[0].shape) == (10, 5, (360, 640, 3))
     assert body_pixels(frames[0])[0] > 5000
-    assert body_pixels(frames[0][:, :600])[1] < 20 < body_pixels(frames[-1][:, :600])[1]  # clear of the legend
+    assert body_pixels(frames[0][:, :600])[1] < 20 < body_pixels(frames[5][:, :600])[1]  # clear of the legend
 
     user.answer(user.naming(blender))  # it asks where Blender is
     user.export("Blender picture (PNG)", "render", "Render in Blender", Size="640 × 360", Blender="\b")
