@@ -20,6 +20,8 @@ def test_python_example(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(blocks("interfaces.md", "python")[0], {})
     assert (tmp_path / "rough.usdc").exists()
+    exec(blocks("files.md", "python")[0], names := {})
+    assert names["count"] == len(tribotherm.Result("rough.h5"))
 
 
 def test_sweep_example(tmp_path, monkeypatch):

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 from ._arrays import Floats
 
-FIELD_NAMES = ("von_mises", "contact_pressure", "slip_speed", "contact_state", "heat_flux")
+FIELD_NAMES = ("von_mises", "contact_pressure", "slip_speed", "contact_state", "heat_flux", "contact_force")
+VECTOR_FIELDS = ("heat_flux", "contact_force")
 ENERGY_TERMS = (
     *("kinetic", "elastic", "contact"),
     *("load_work", "support_work", "foundation_work", "thermal_work"),

@@ -1,12 +1,10 @@
-"""The result file: one HDF5 file with the scene, the mesh and the frames. docs/files.md has its layout."""
+"""Reading a result: one HDF5 file with the scene, the mesh and the frames."""
 
 import operator
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
-import h5py
 import numpy as np
 
 from ._arrays import Floats, magnitude
@@ -15,10 +13,10 @@ from ._files import PathLike, explained
 from ._frame import ENERGY_TERMS, FIELD_NAMES, Frame
 from ._mesh.foundations import Obstacle
 from ._mesh.mesh import Mesh
+from ._result_file import MOTION, NUMBERS, STATE, Header, ResultFile
 from ._scene.scene import Scene
-from ._scene.text import scene_from_text
-from ._store import Column, Store
-from ._writer import FORMAT, KIND, MOTION, NUMBERS, STATE, Writer, node_weights
+from ._store import Column
+from ._writer import Writer, copy_result, node_weights
 
 ROUNDING_DEGREES = 1e-7
 
@@ -42,9 +40,12 @@ class Result:
         """Start a new file to `append` frames to. Other threads may read the result meanwhile."""
         with explained("write", Path(path)):
             Path(path).touch(exist_ok=False)
-        writer = Writer.new(Path(path), scene, mesh, obstacles)
+        obstacles = obstacles or [Obstacle.of(each) for each in scene.foundation]
+        writer = Writer.new(Path(path), Header(scene, mesh, obstacles, scene.time.end))
         self = cls(path)
-        self.scene, self.mesh, self._writer = scene, mesh, writer
+        self.scene = scene
+        self.mesh = mesh
+        self._writer = writer
         return self
 
     def append(self, frame: Frame) -> None:
@@ -55,17 +56,17 @@ class Result:
 
     def refresh(self) -> None:
         """Take in the frames that a run has added since the result was opened."""
-        with self._damage_explained():
-            if not self._store.is_still(self.path):  # it has moved to a larger file
+        with self._file.damage_explained():
+            if not self._file.store.is_still(self.path):  # it has moved to a larger file
                 self._open()
-            self._count = self._store.count()
+            self._count = self._file.store.count()
 
     def __len__(self) -> int:
         return self._count
 
     def __getitem__(self, index: int) -> Frame:
         index = range(self._count)[operator.index(index)]
-        with self._damage_explained():
+        with self._file.damage_explained():
             columns = self._columns
             values = {name: columns[name].row(index).item() for name in NUMBERS}
             values |= {name: columns[name].row(index) for name in STATE}
@@ -129,7 +130,7 @@ class Result:
         count, columns = self._count, self._columns
         names = {name: name for name in ("time", "foundation_forces", "iterations", "residual")}
         names |= {"min_temperature": "low", "mean_temperature": "mean", "max_temperature": "high"}
-        with self._damage_explained():
+        with self._file.damage_explained():
             history = {name: columns[column].rows(count) for name, column in names.items() if column in columns}
             return history | (
                 dict(zip(ENERGY_TERMS, columns["energy"].rows(count).T, strict=True)) if "energy" in columns else {}
@@ -138,7 +139,7 @@ class Result:
     def node_history(self, node: int, name: str = "temperature") -> Floats:
         """A nodal array's value at one node, with one row for each frame."""
         self._require_field(name)
-        with self._damage_explained():
+        with self._file.damage_explained():
             return self._columns[name].at_node(self._count, range(len(self.mesh.points))[node])
 
     def summary(self) -> list[dict[str, Any]]:
@@ -161,10 +162,10 @@ class Result:
 
     def save(self, path: PathLike) -> None:
         """Copy the frames so far to another file, from which the run can be resumed as well."""
-        Writer.copied(self, Path(path), self.scene, len(self)).close()
+        copy_result(self._file, Path(path), self.scene, len(self))
 
     def close(self) -> None:
-        self._store.close()
+        self._file.store.close()
         if self._writer:
             self._writer.close()
 
@@ -176,10 +177,10 @@ class Result:
 
     @property
     def _columns(self) -> dict[str, Column]:
-        return self._store.columns
+        return self._file.store.columns
 
     def _all(self, name: str) -> Floats:
-        with self._damage_explained():
+        with self._file.damage_explained():
             return self._columns[name].rows(self._count)
 
     def _require_field(self, name: str) -> None:
@@ -187,54 +188,20 @@ class Result:
             raise TribothermError(f"{self.path} has no field {name!r}.")
 
     def _open(self) -> None:
-        with explained("read", self.path):
-            self.path.open("rb").close()
-        with self._damage_explained():
-            file = h5py.File(self.path, "r", locking=False, rdcc_nbytes=0)
-            try:
-                self._read_header(file)
-                old, self._store = getattr(self, "_store", None), Store(self.path, file)
-            except BaseException:
-                file.close()
-                raise
-            self._count = self._store.count()
+        old = getattr(self, "_file", None)
+        self._file = ResultFile(self.path)
+        header = self._file.header
+        self.scene = header.scene
+        self.mesh = header.mesh
+        self.obstacles = header.obstacles
+        with self._file.damage_explained():
+            self._count = self._file.store.count()
         if old:
             old.close()
-
-    def _read_header(self, file: Any) -> None:
-        if file.attrs.get("kind") != KIND:
-            raise TribothermError(f"{self.path} is an HDF5 file, but not a Tribotherm result.")
-        if (version := file.attrs["format"]) > FORMAT:
-            raise TribothermError(f"{self.path} has format {version}; this Tribotherm reads up to {FORMAT}. Update it.")
-        self.scene = scene_from_text(file["scene"].asstr()[()], self.path.resolve().parent)
-        notes, volume = tuple(file["mesh/notes"].asstr()[()]), float(file["mesh/surface_volume"][()])
-        names = file["mesh/region_names"].asstr()[()] if "mesh/region_names" in file else ()
-        regions = {name: file[f"mesh/regions/{index}"][()] for index, name in enumerate(names)}
-        self.mesh = Mesh(file["mesh/points"][()], file["mesh/cells"][()], notes, volume or None, regions)
-        self.obstacles = [
-            Obstacle(each, (stored["points"][()], stored["triangles"][()]))
-            if (stored := file.get(f"foundations/{index}"))
-            else Obstacle.of(each)
-            for index, each in enumerate(self.scene.foundation)
-        ]
-        self._first_end = float(file.attrs.get("first_end", self.scene.time.end))
-
-    @contextmanager
-    def _damage_explained(self) -> Iterator[None]:
-        try:
-            yield
-        except (OSError, KeyError, RuntimeError, ValueError, TypeError) as error:
-            if hasattr(self, "_store") and self._store.closed:
-                raise TribothermError(f"{self.path} has been closed.") from None
-            if "truncated file" in str(error):
-                raise TribothermError(
-                    f"Cannot read {self.path}: it is cut short, as by a copy that did not finish."
-                ) from None
-            raise TribothermError(f"Cannot read {self.path}: it is damaged or not a result ({error}).") from None
 
 
 def nodal_values(result: Result, name: str, index: int) -> Floats:
     """One array of a frame, without reading the others."""
     result._require_field(name)
-    with result._damage_explained():
+    with result._file.damage_explained():
         return result._columns[name].row(index)

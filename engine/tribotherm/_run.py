@@ -5,16 +5,22 @@ import shutil
 import time
 import warnings
 from collections.abc import Callable, Generator
-from contextlib import closing
+from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ._errors import TribothermError
+import numpy as np
+
+from ._errors import ModelWarning, TribothermError
 from ._files import PathLike, draft_name, explained
 from ._frame import Frame
+from ._mesh.foundations import Obstacle
 from ._mesh.keeping import build_mesh, check_dimension
 from ._mesh.mesh import Mesh
 from ._result import Result
+from ._result_file import Header
+from ._scene.obstacles import Imported
 from ._scene.scene import Scene
 from ._sizing import estimate, require_memory, sized
 from ._writer import Writer
@@ -31,7 +37,7 @@ def simulate(scene: Scene, mesh: Mesh | None = None) -> Generator[Frame]:
 
     `mesh` stands in for `build_mesh(scene)`. A step that does not converge raises `ConvergenceError`.
     """
-    simulation = _started(scene, mesh or build_mesh(scene))
+    simulation = _started(_new_header(scene, mesh))
     yield simulation.frame()
     while simulation.step < scene.time.steps:
         simulation.advance()
@@ -64,7 +70,7 @@ def record(
     scene: Scene, path: PathLike, *, mesh: Mesh | None = None, overwrite: bool = False, resume: bool = False
 ) -> Generator[int]:
     """As `run`, but yields the number of each step once it is in the file."""
-    path, first_end, checkpoint = Path(path), None, b""
+    path = Path(path)
     resume = resume and path.exists()
     check_destination(path, overwrite or resume)
     if resume:
@@ -73,12 +79,17 @@ def record(
             if earlier.complete and earlier.scene.time.steps == scene.time.steps:
                 yield scene.time.steps
                 return
-            mesh, (first_end, checkpoint) = earlier.mesh, Writer.memory_of(earlier)
-    mesh = mesh or build_mesh(scene)
+            header = replace(earlier._file.header, scene=scene)
+            checkpoint = earlier._file.store.checkpoint()
+        _warn_of_edited_surfaces(header)
+    else:
+        header = _new_header(scene, mesh)
+        checkpoint = b""
     # An older result gives way only to a run that has proved able to start.
-    simulation = _started(scene, mesh, checkpoint, first_end)
-    _check_room(path, estimate(scene, mesh).disk * (not resume))
-    with closing(Writer.resumed(path, scene) if resume else Writer.new(path, scene, mesh)) as writer:
+    simulation = _started(header, checkpoint)
+    _check_room(path, estimate(scene, header.mesh).disk * (not resume))
+    writer = Writer.resumed(path, scene) if resume else Writer.new(path, header, len(simulation.checkpoint()))
+    with closing(writer):
         stored_step, due = writer.last_step, time.monotonic() + CHECKPOINT_SECONDS
         while True:
             if scene.time.stores(simulation.step) and simulation.step > stored_step:
@@ -100,16 +111,34 @@ def suggest_step(scene: Scene, mesh: Mesh | None = None) -> float:
     return suggested_step(scene, mesh or build_mesh(scene))
 
 
-def _started(scene: Scene, mesh: Mesh, checkpoint: bytes = b"", first_end: float | None = None) -> "Simulation":
-    check_dimension(mesh, scene)
-    require_memory(estimate(scene, mesh).memory)
+def _new_header(scene: Scene, mesh: Mesh | None) -> Header:
+    return Header(scene, mesh or build_mesh(scene), [Obstacle.of(each) for each in scene.foundation], scene.time.end)
+
+
+def _started(header: Header, checkpoint: bytes = b"") -> "Simulation":
+    check_dimension(header.mesh, header.scene)
+    require_memory(estimate(header.scene, header.mesh).memory)
     from ._solver.simulation import Simulation  # Numba is slow to import, and most commands do without it
 
-    return Simulation(scene, mesh, checkpoint, first_end)
+    return Simulation(header.scene, header.mesh, header.obstacles, checkpoint, header.first_end)
+
+
+def _warn_of_edited_surfaces(header: Header) -> None:
+    for foundation, stored in zip(header.scene.foundation, header.obstacles, strict=True):
+        if isinstance(foundation.geometry, Imported) and foundation.geometry.file.exists():
+            with suppress(TribothermError):
+                if all(map(np.array_equal, Obstacle.of(foundation).surface or (), stored.surface or ())):
+                    continue
+            warnings.warn(
+                f"{foundation.geometry.file} has changed since the run began. "
+                f"The run goes on with the surface of {foundation.name} that the result holds.",
+                ModelWarning,
+                stacklevel=1,
+            )
 
 
 def check_same_scene(result: Result, scene: Scene) -> None:
-    """The body's file does not count, as the result holds its mesh, and may have been moved."""
+    """The folders of files do not count, as the result holds its mesh and surfaces, and may have been moved."""
 
     def leaves(value: object, key: str) -> dict[str, object]:
         if isinstance(value, list | dict):

@@ -53,7 +53,7 @@ def estimate(scene: Scene, mesh: Mesh) -> Estimate:
         start, step = 2e-5 * cells, 0.05 + 2.2e-6 * per_cell
     step *= 2.5 if scene.body[0].kinematics == "corotational" else 1
     frames = 1 + -(-scene.time.steps // scene.time.store_every)
-    disk = frames * len(mesh.points) * (24 + 20 * mesh.dimension) + 20 * cells
+    disk = frames * len(mesh.points) * (24 + 24 * mesh.dimension) + 20 * cells
     seconds = 2 + start + scene.time.steps * step
     return Estimate(memory, disk, seconds, "factor" if factored else "multigrid", memory <= memory_limit())
 

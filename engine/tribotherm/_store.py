@@ -1,13 +1,14 @@
 """The frames of a result file, written so that a kill at any instant harms nothing.
 
 HDF5 keeps its own records in memory and rewrites them in place, so an open file does not survive a kill. Here it only
-lays the file out, with room for every frame, and is closed. Frames then go straight to their places, and the count
-follows them.
+lays the file out, with room for every frame and two checkpoints, and is closed. They then go straight to the places
+that HDF5 reports for their datasets, and the count follows them. Nothing lies outside a dataset.
 """
 
 import os
 import sys
 import threading
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Protocol
@@ -31,40 +32,45 @@ class Column(Protocol):
     def at_node(self, count: int, node: int) -> Floats: ...
 
 
-def lay_out(file: Any, layout: Layout, capacity: int) -> None:
+def lay_out(file: Any, layout: Layout, capacity: int, checkpoint_room: int) -> None:
     """The room takes no space on disk until it is written, where the file system allows holes."""
-    columns = {name: ((capacity, *shape), kind) for name, (shape, kind) in layout.items()}
-    file.create_group("frames")
-    file["frames/count"], file["checkpoint"] = 0, np.zeros(2, np.int64)
-    for name, (shape, kind) in columns.items():
+    file["frames/count"] = 0
+    file["checkpoints/current"] = np.zeros(2, np.int64)  # its slot and its length
+    shapes = {f"frames/{name}": ((capacity, *shape), kind) for name, (shape, kind) in layout.items()}
+    shapes["checkpoints/slots"] = (2, max(checkpoint_room, 1)), np.uint8
+    for name, (shape, kind) in shapes.items():
         properties = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
         properties.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
-        file["frames"].create_dataset(name, shape, kind, dcpl=properties, fill_time="never")
-    file.attrs["size"] = 0
-    file.flush()
-    file.attrs.modify("size", file.id.get_filesize() + 4096)
+        file.create_dataset(name, shape, kind, dcpl=properties, fill_time="never")
 
 
 class Store:
-    def __init__(self, path: Path, file: Any, writing: bool = False) -> None:
-        """Takes over `file`, the same path opened by h5py."""
-        datasets = dict(file["frames"])
-        count, self._lock = datasets.pop("count"), threading.Lock()
+    def __init__(self, path: Path, file: Any, names: Sequence[str], writing: bool = False) -> None:
+        """Takes over `file`, the same path opened by h5py. Of the columns it uses only those in `names`."""
+        datasets = {name: file["frames"][name] for name in names if name in file["frames"]}
+        count = file["frames/count"]
+        self.writing = writing
+        self._lock = threading.Lock()
         self._raw = path.open("r+b" if writing else "rb", buffering=0)
         self._count_at = count.id.get_offset()
-        self._pointer_at = file["checkpoint"].id.get_offset() if "checkpoint" in file else None
         self.direct = all(each.id.get_offset() is not None for each in (count, *datasets.values()))
         self._library = None if self.direct else file  # a file in chunks, as other programs may repack it
         self.columns: dict[str, Column] = {
             name: _Direct(self, each) if self.direct else _Chunked(each) for name, each in datasets.items()
         }
+        self._layout = {name: (each.shape[1:], each.dtype.type) for name, each in datasets.items()}
         self._stored_count = int(count[()])
-        self._end = int(file.attrs.get("size", 0))
         self.capacity = min(map(len, self.columns.values()), default=0)
+        self._current_at = _offset_of(file, "checkpoints/current")
+        self._slots_at = _offset_of(file, "checkpoints/slots")
+        self.checkpoint_room = file["checkpoints/slots"].shape[1] if self._current_at and self._slots_at else 0
         if self.direct:
             file.close()
         if writing:
             self._claim(path)
+
+    def layout(self) -> Layout:
+        return dict(self._layout)
 
     @property
     def closed(self) -> bool:
@@ -86,19 +92,17 @@ class Store:
         self.write(self._count_at, np.int64(index + 1).tobytes())
 
     def checkpoint(self) -> bytes:
-        start, length = self._pointer()
-        if not 0 < length <= os.fstat(self._raw.fileno()).st_size - start or start < 0:
+        slot, length = self._current()
+        if slot not in (0, 1) or not 0 < length <= self.checkpoint_room:
             return b""
-        return self.read(start, (length,), np.uint8).tobytes()
+        return self.read(self._slots_at + slot * self.checkpoint_room, (length,), np.uint8).tobytes()
 
     def keep_checkpoint(self, content: bytes) -> None:
-        """It goes past HDF5's own end, clear of the last one, which holds until the pointer moves."""
-        assert self._pointer_at
-        start, length = self._pointer()
-        place = self._end if not length or self._end + len(content) <= start else start + length
-        self.write(place, content)
-        self.write(self._pointer_at, np.array([place, len(content)], np.int64).tobytes())
-        self._raw.truncate(place + len(content))
+        """It goes into the slot that is not in use, so the last one holds until this one is whole."""
+        assert len(content) <= self.checkpoint_room
+        slot = int(self._current()[0] == 0)
+        self.write(self._slots_at + slot * self.checkpoint_room, content)
+        self.write(self._current_at, np.array([slot, len(content)], np.int64).tobytes())
 
     def read(self, offset: int, shape: tuple[int, ...], kind: Any) -> Floats:
         values = np.empty(shape, kind)
@@ -123,9 +127,8 @@ class Store:
         if self._library:
             self._library.close()
 
-    def _pointer(self) -> tuple[int, int]:
-        start, length = self.read(self._pointer_at, (2,), np.int64).tolist() if self._pointer_at else (0, 0)
-        return start, length
+    def _current(self) -> list[int]:
+        return self.read(self._current_at, (2,), np.int64).tolist() if self.checkpoint_room else [0, 0]
 
     def _claim(self, path: Path) -> None:
         """Windows needs no lock: there a file that is open cannot be replaced, and both would write the same frames."""
@@ -137,13 +140,21 @@ class Store:
                     fcntl.flock(self._raw, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 except BlockingIOError:
                     self.close()
-                    raise TribothermError(f"Another run is writing {path}.") from None
+                    raise TribothermError(f"Another run is writing {path}, or a program has it open.") from None
+
+
+def _offset_of(file: Any, name: str) -> int:
+    """0 for a dataset that is missing, or not in one piece."""
+    return (file[name].id.get_offset() or 0) if name in file else 0
 
 
 class _Direct:
     def __init__(self, store: Store, dataset: Any) -> None:
-        self._store, self._offset, self._kind = store, dataset.id.get_offset(), dataset.dtype
-        self._length, self._shape = len(dataset), dataset.shape[1:]
+        self._store = store
+        self._offset = dataset.id.get_offset()
+        self._kind = dataset.dtype
+        self._length = len(dataset)
+        self._shape = dataset.shape[1:]
         self._stride = self._kind.itemsize * int(np.prod(self._shape))
 
     def __len__(self) -> int:

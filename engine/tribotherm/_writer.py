@@ -1,7 +1,10 @@
 """Writing a result file. It appears under its name only once it can be opened."""
 
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import h5py
 import numpy as np
@@ -9,113 +12,99 @@ import numpy as np
 from ._arrays import Floats, magnitude
 from ._files import explained, replacing
 from ._frame import ENERGY_TERMS, FIELD_NAMES, Frame
-from ._mesh.foundations import Obstacle
 from ._mesh.mesh import Mesh, nodal_shares
-from ._scene.obstacles import Imported
+from ._result_file import MOTION, NUMBERS, STATE, Header, ResultFile
 from ._scene.scene import Scene
-from ._scene.text import scene_as_text
 from ._store import Layout, Store, lay_out
 
-if TYPE_CHECKING:
-    from ._result import Result
-
-KIND = "tribotherm result"
-FORMAT = 1
-STATE = ("displacement", "velocity", "temperature")
-MOTION = STATE[:2]
-NUMBERS = ("step", "time", "iterations", "residual")
 MOST_ROOM = 8e9  # bytes laid out at first; a longer run moves to a file twice as large when it needs to
+FEWEST_FRAMES = 16
+CHECKPOINT_GROWTH = 3  # room for a checkpoint, as a multiple of its size, as it grows with the contact
 BULK_SHARE = 0.97
+# An earlier release kept its checkpoint behind HDF5's end of the file, where these said.
+OBSOLETE = ("checkpoint", "size")
 
 
 class Writer:
-    def __init__(self, path: Path, mesh: Mesh) -> None:
-        self._path, self._weights = path, node_weights(mesh)
+    def __init__(self, path: Path) -> None:
+        self._path = path
         self._open()
+        self._weights = node_weights(self._file.header.mesh)
 
     @classmethod
-    def new(cls, path: Path, scene: Scene, mesh: Mesh, obstacles: list[Obstacle] | None = None) -> Self:
-        obstacles = obstacles or [Obstacle.of(each) for each in scene.foundation]
-        with replacing(path) as draft:
-            _begin(draft, scene, mesh, obstacles, _layout(mesh, obstacles), _room(scene, mesh, 0), scene.time.end)
-        return cls(path, mesh)
+    def new(cls, path: Path, header: Header, checkpoint_size: int = 0) -> Self:
+        layout = header.layout()
+        with replacing(path) as draft, _created(draft, header) as file:
+            lay_out(file, layout, _room(header.scene, layout, 0), CHECKPOINT_GROWTH * checkpoint_size)
+        return cls(path)
 
     @classmethod
     def resumed(cls, path: Path, scene: Scene) -> Self:
-        from ._result import Result
-
-        with Result(path) as earlier:
-            if earlier.scene.time.steps == scene.time.steps and earlier._store.direct:
-                return cls(path, earlier.mesh)
+        self = cls(path)
+        store = self._file.store
+        if self._file.header.scene.time.steps != scene.time.steps or not store.direct:
             # A frame that was stored only for being the last is not one of the longer run's.
-            count = len(earlier) - (len(earlier) > 0 and not scene.time.stores(earlier[-1].step))
-            return cls.copied(earlier, path, scene, count, _room(scene, earlier.mesh, count))
-
-    @classmethod
-    def copied(cls, result: "Result", path: Path, scene: Scene, count: int, room: int = 0) -> Self:
-        first_end, checkpoint = cls.memory_of(result)  # first, so that it is not ahead of the frames
-        with replacing(path) as draft:
-            layout = _layout(result.mesh, result.obstacles)
-            # What the original lacks must not appear as zeros.
-            layout = {name: each for name, each in layout.items() if name in result._store.columns}
-            _begin(draft, scene, result.mesh, result.obstacles, layout, max(room, count, 1), first_end)
-            copy = cls(draft, result.mesh)
-            try:
-                for index in range(count):
-                    copy.append(result[index])
-                # One that a run wrote after these frames were counted would leave a gap.
-                if checkpoint and result._store.count() == len(result):
-                    copy.keep_checkpoint(checkpoint)
-            finally:
-                copy.close()
-            if path.resolve() == result.path.resolve() and room:
-                result.close()  # Windows would not replace it otherwise
-        return cls(path, result.mesh)
-
-    @staticmethod
-    def memory_of(result: "Result") -> tuple[float, bytes]:
-        """The end time that the run began with, and its checkpoint."""
-        return result._first_end, result._store.checkpoint()
+            self._count -= self._count > 0 and not scene.time.stores(self.last_step)
+            self._move(scene, _room(scene, store.layout(), self._count), store.checkpoint_room)
+        return self
 
     @property
     def last_step(self) -> int:
-        return int(self._store.columns["step"].row(self._count - 1)) if self._count else -1
+        return int(self._file.store.columns["step"].row(self._count - 1)) if self._count else -1
 
     def append(self, frame: Frame) -> None:
-        temperature, rank = frame.temperature, int(BULK_SHARE * len(frame.temperature))
-        values = {name: getattr(frame, name) for name in (*STATE, *NUMBERS)} | frame.fields
-        values |= {"low": temperature.min(), "high": temperature.max(), "mean": self._weights @ temperature}
-        values["bulk_high"] = np.partition(temperature, rank)[rank]
-        values["motion_highs"] = [magnitude(getattr(frame, name)).max() for name in MOTION]
-        values["energy"] = [frame.energy.get(name, 0) for name in ENERGY_TERMS]
-        values["field_highs"] = [magnitude(frame.fields[name]).max() if frame.fields else 0 for name in FIELD_NAMES]
-        values["foundation_forces"] = 0 if frame.foundation_forces is None else frame.foundation_forces
-        if self._count == self._store.capacity:
-            self._grow()
+        store = self._file.store
+        if self._count == store.capacity:
+            scene = self._file.header.scene
+            room = _room(scene, store.layout(), self._count)
+            self._move(scene, room if room > self._count else 2 * room, store.checkpoint_room)
         with explained("write", self._path):
-            self._store.append(self._count, values)
+            self._file.store.append(self._count, self._row_of(frame))
         self._count += 1
 
     def keep_checkpoint(self, content: bytes) -> None:
+        if len(content) > self._file.store.checkpoint_room:
+            self._move(self._file.header.scene, self._file.store.capacity, CHECKPOINT_GROWTH * len(content))
         with explained("write", self._path):
-            self._store.keep_checkpoint(content)
+            self._file.store.keep_checkpoint(content)
 
     def close(self) -> None:
-        self._store.close()
+        self._file.close()
+
+    def _row_of(self, frame: Frame) -> dict[str, Any]:
+        temperature = frame.temperature
+        rank = int(BULK_SHARE * len(temperature))
+        fields = [name for name in FIELD_NAMES if name in self._file.store.columns]
+        return {
+            **{name: getattr(frame, name) for name in (*STATE, *NUMBERS)},
+            **frame.fields,
+            "low": temperature.min(),
+            "high": temperature.max(),
+            "mean": self._weights @ temperature,
+            "bulk_high": np.partition(temperature, rank)[rank],
+            "motion_highs": [magnitude(getattr(frame, name)).max() for name in MOTION],
+            "energy": [frame.energy.get(name, 0) for name in ENERGY_TERMS],
+            "field_highs": [magnitude(frame.fields[name]).max() if name in frame.fields else 0 for name in fields],
+            "foundation_forces": 0 if frame.foundation_forces is None else frame.foundation_forces,
+        }
 
     def _open(self) -> None:
-        with explained("write", self._path):
-            self._store = Store(self._path, h5py.File(self._path, "r", locking=False), writing=True)
-            self._count = self._store.count()
+        self._file = ResultFile(self._path, writing=True)
+        with self._file.damage_explained():
+            self._count = self._file.store.count()
 
-    def _grow(self) -> None:
-        from ._result import Result
-
-        self.close()
-        with Result(self._path) as full:
-            room = _room(full.scene, full.mesh, self._count)
-            Writer.copied(full, self._path, full.scene, self._count, room if room > self._count else 2 * room).close()
+    def _move(self, scene: Scene, room: int, checkpoint_room: int) -> None:
+        """To a new file under the same name, as HDF5 cannot grow one safely."""
+        with replacing(self._path) as draft, closing(self._file):  # Windows would not replace an open file
+            _copy(self._file, draft, scene, self._count, room, checkpoint_room)
         self._open()
+
+
+def copy_result(source: ResultFile, path: Path, scene: Scene, count: int | None = None) -> None:
+    """With the first `count` frames, or all. The run can be resumed from the copy as well."""
+    count = source.store.count() if count is None else count
+    with replacing(path) as draft:
+        _copy(source, draft, scene, count, max(count, 1), 0)
 
 
 def node_weights(mesh: Mesh) -> Floats:
@@ -123,39 +112,50 @@ def node_weights(mesh: Mesh) -> Floats:
     return nodal_shares(mesh.cells, mesh.volumes / mesh.volumes.sum(), len(mesh.points))
 
 
-def _room(scene: Scene, mesh: Mesh, count: int) -> int:
+def _copy(source: ResultFile, path: Path, scene: Scene, count: int, room: int, checkpoint_room: int) -> None:
+    with source.damage_explained():
+        checkpoint = source.store.checkpoint()
+        if source.store.count() > count and not source.store.writing:
+            checkpoint = b""  # a run wrote it after these frames were counted, so it would leave a gap
+    layout = source.store.layout()  # what the original lacks must not appear as zeros
+    with _created(path, replace(source.header, scene=scene)) as file:
+        lay_out(file, layout, room, max(checkpoint_room, len(checkpoint)))
+        if source.path.exists() and source.store.is_still(source.path):
+            with h5py.File(source.path, "r", locking=False) as original:
+                _copy_additions(original, file)
+    with closing(Store(path, h5py.File(path, "r", locking=False), tuple(layout), writing=True)) as copy:
+        for index in range(count):
+            with source.damage_explained():
+                row = {name: column.row(index) for name, column in source.store.columns.items()}
+            copy.append(index, row)
+        if checkpoint:
+            copy.keep_checkpoint(checkpoint)
+
+
+def _copy_additions(original: Any, copy: Any) -> None:
+    """Whatever the user has added to a group or dataset with another program."""
+    obsolete = OBSOLETE if original.name == "/" else ()
+    for name in original.attrs.keys() - {*copy.attrs, *obsolete}:
+        copy.attrs[name] = original.attrs[name]
+    for name in original if isinstance(original, h5py.Group) else ():
+        link = original.get(name, getlink=True)
+        if name in copy:
+            _copy_additions(original[name], copy[name])
+        elif not isinstance(link, h5py.HardLink):
+            copy[name] = link
+        elif name not in obsolete:
+            original.copy(name, copy)
+
+
+def _room(scene: Scene, layout: Layout, count: int) -> int:
     frames = 1 + -(-scene.time.steps // scene.time.store_every)
-    return max(count, min(frames, max(16, 2 * count, int(MOST_ROOM / (84 * len(mesh.points))))))
+    frame_bytes = sum(np.prod(shape) * np.dtype(kind).itemsize for shape, kind in layout.values())
+    return max(count, min(frames, max(FEWEST_FRAMES, 2 * count, int(MOST_ROOM / frame_bytes))))
 
 
-def _layout(mesh: Mesh, obstacles: list[Obstacle]) -> Layout:
-    nodes, vectors = (len(mesh.points),), mesh.points.shape
-    layout: Layout = {name: ((), np.int64 if name in ("step", "iterations") else np.float64) for name in NUMBERS}
-    layout |= dict.fromkeys(("low", "mean", "bulk_high", "high"), ((), np.float64))
-    layout |= {"energy": ((len(ENERGY_TERMS),), np.float64), "motion_highs": ((len(MOTION),), np.float64)}
-    layout |= {"field_highs": ((len(FIELD_NAMES),), np.float32)}
-    layout |= {"foundation_forces": ((len(obstacles), mesh.dimension), np.float64)} if obstacles else {}
-    layout |= {name: (vectors if name in MOTION else nodes, np.float64) for name in STATE}
-    return layout | {name: (vectors if name == "heat_flux" else nodes, np.float32) for name in FIELD_NAMES}
-
-
-def _begin(
-    path: Path, scene: Scene, mesh: Mesh, obstacles: list[Obstacle], layout: Layout, room: int, first_end: float
-) -> None:
-    header: dict[str, Any] = {
-        "scene": scene_as_text(scene, path.resolve().parent),
-        "mesh/points": mesh.points,
-        "mesh/cells": mesh.cells,
-        "mesh/notes": np.array(mesh.notes, dtype=h5py.string_dtype()),
-        "mesh/surface_volume": mesh.surface_volume or 0.0,
-    }
-    header["mesh/region_names"] = np.array(list(mesh.regions), dtype=h5py.string_dtype())
-    header |= {f"mesh/regions/{index}": rows for index, rows in enumerate(mesh.regions.values())}
-    for index, obstacle in enumerate(obstacles):
-        if isinstance(obstacle.foundation.geometry, Imported) and obstacle.surface:
-            header[f"foundations/{index}/points"], header[f"foundations/{index}/triangles"] = obstacle.surface
+@contextmanager
+def _created(path: Path, header: Header) -> Iterator[Any]:
     # Through a file of Python's, so that a full disk is an ordinary error and does not bring HDF5 down.
     with path.open("r+b") as stream, h5py.File(stream, "w") as file:
-        file.attrs.update(kind=KIND, format=FORMAT, first_end=first_end)
-        file.update(header)
-        lay_out(file, layout, room)
+        header.write(file, path)
+        yield file

@@ -16,7 +16,7 @@ import numpy as np
 import pytest
 
 import tribotherm
-from helpers import command, hard_floor, real, skidding_block
+from helpers import command, cube, hard_floor, real, skidding_block, write_obj
 from tribotherm import _run, _store, _writer
 
 RELEASED = Path(__file__).parents[1] / "released"
@@ -144,7 +144,8 @@ def test_a_finished_run_is_extended(tmp_path):
 def test_a_result_without_a_usable_checkpoint_is_resumed_from_its_start(tmp_path):
     scene = skidding_block()
     tribotherm.run(scene, tmp_path / "r.h5").close()
-    os.truncate(tmp_path / "r.h5", (tmp_path / "r.h5").stat().st_size - 10)
+    with h5py.File(tmp_path / "r.h5", "r+") as file:
+        file["checkpoints/slots"][:, 200:300] = 0
     assert stopped(scene.changed({"time.end": 0.3}), tmp_path / "r.h5", 30) == 0
     assert_same(tmp_path / "r.h5", list(tribotherm.simulate(scene.changed({"time.end": 0.3}))))
 
@@ -190,7 +191,7 @@ def test_a_full_disk_keeps_the_frames_so_far(tmp_path, monkeypatch):
         patch.setattr(_store.Store, "write", filling)
         tribotherm.run(scene, tmp_path / "r.h5")
     expected = list(tribotherm.simulate(scene))
-    assert assert_same(tmp_path / "r.h5", expected, whole=False) == 9
+    assert assert_same(tmp_path / "r.h5", expected, whole=False) == 8  # of 125 nodes at 96 bytes
     tribotherm.run(scene, tmp_path / "r.h5", resume=True).close()
     assert_same(tmp_path / "r.h5", expected)
 
@@ -249,3 +250,47 @@ def test_other_programs_read_a_stopped_run_and_a_cut_one_is_explained(tmp_path, 
     os.truncate(tmp_path / "r.h5", 100_000)
     done = command("summary", tmp_path / "r.h5")
     assert (done.returncode, "it is cut short" in done.stderr) == (1, True)
+
+
+@pytest.mark.parametrize("end", [0.2, 0.4], ids=["same end", "later end"])
+def test_what_h5py_adds_survives_resuming_and_saving(tmp_path, end, checkpoints_at_every_step):
+    scene = skidding_block().changed({"time.end": end})
+    added = np.arange(200_000.0)
+    stopped(skidding_block(), tmp_path / "r.h5", 12)
+    with h5py.File(tmp_path / "r.h5", "r+") as file:
+        file["mine/large"] = added
+        file["frames/mine"] = [1, 2]
+        file["frames/velocity"].attrs["unit"] = "m/s"
+    assert stopped(scene, tmp_path / "r.h5", 15) == 12
+    with tribotherm.run(scene, tmp_path / "r.h5", resume=True) as result:
+        result.save(tmp_path / "copy.h5")
+    for name in ("r.h5", "copy.h5"):
+        assert_same(tmp_path / name, list(tribotherm.simulate(scene)))
+        with h5py.File(tmp_path / name) as file:
+            assert np.array_equal(file["mine/large"], added)
+            assert (file["frames/mine"][()].tolist(), file["frames/velocity"].attrs["unit"]) == ([1, 2], "m/s")
+
+
+def test_h5py_reads_a_running_result(tmp_path):
+    with closing(tribotherm.record(skidding_block(), tmp_path / "r.h5")) as steps:
+        for step in steps:
+            with h5py.File(tmp_path / "r.h5", "r", locking=False) as file:
+                assert file["frames/step"][: file["frames/count"][()]].tolist() == list(range(step + 1))
+
+
+def test_a_checkpoint_that_outgrows_its_room_is_kept(tmp_path, monkeypatch, checkpoints_at_every_step):
+    monkeypatch.setattr(_writer, "CHECKPOINT_GROWTH", 1)
+    assert [stopped(skidding_block(), tmp_path / "r.h5", step) for step in (12, 15)] == [0, 12]
+
+
+@pytest.mark.parametrize("fate", ["edited", "deleted"])
+def test_a_resumed_run_meets_the_foundation_that_its_result_holds(tmp_path, fate):
+    table = write_obj(tmp_path / "table.obj", cube(8, (0, 0, -4)))
+    scene = skidding_block().changed({"foundation.0.geometry": {"file": str(table)}})
+    tribotherm.save_scene(scene, tmp_path / "s.toml")
+    expected = list(tribotherm.simulate(scene))
+    stopped(scene, tmp_path / "r.h5", 3)
+    write_obj(table, cube(8, (0, 0, -5))) if fate == "edited" else table.unlink()
+    done = command("run", tmp_path / "s.toml", "-o", tmp_path / "r.h5", "--resume")
+    assert (done.returncode, "table.obj has changed" in done.stderr) == (0, fate == "edited")
+    assert_same(tmp_path / "r.h5", expected)

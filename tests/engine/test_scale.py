@@ -53,7 +53,7 @@ def test_little_memory_brings_multigrid_and_too_little_a_refusal(monkeypatch, tm
     mesh = tribotherm.build_mesh(scene)
     for gigabytes, solver in (("8", "factor"), ("0.6", "multigrid")):
         monkeypatch.setenv("TRIBOTHERM_MEMORY", gigabytes)
-        assert tribotherm.estimate(scene, mesh).solver == Simulation(scene, mesh)._inverter.name == solver
+        assert tribotherm.estimate(scene, mesh).solver == Simulation(scene, mesh, [])._inverter.name == solver
     monkeypatch.setenv("TRIBOTHERM_MEMORY", "0.25")
     tribotherm.save_scene(scene, tmp_path / "s.toml")
     done = command("run", tmp_path / "s.toml", "-o", tmp_path / "r.h5")

@@ -98,9 +98,33 @@ def test_values_as_typed():
     assert tribotherm.sweep_values(*typed) == [1, 0.5, -2000, 0, 0.5, 1, "bdf2", "2 MPa", [0, 1], True]
 
 
+# The hook stops every call that names another address before it is made.
+LOOPBACK_ONLY = """
+import sys, tribotherm
+def refuse(event, arguments):
+    if event in ("socket.connect", "socket.bind", "socket.sendto"):
+        host = arguments[1][0]
+    elif event in ("socket.getaddrinfo", "socket.gethostbyname", "socket.gethostbyaddr"):
+        host = arguments[0]
+    else:
+        return
+    if host != "127.0.0.1":
+        print("refused", event, host)
+        raise OSError("there is no network")
+sys.addaudithook(refuse)
+rows = tribotherm.sweep(tribotherm.load_scene("s.toml"), {"time.end": [0.02]}, "out")
+print(rows[0]["status"])
+"""
+
+
+def test_the_embedded_cluster_keeps_to_loopback(tmp_path):
+    tribotherm.save_scene(skidding_block(), tmp_path / "s.toml")
+    assert subprocess.check_output([sys.executable, "-c", LOOPBACK_ONLY], cwd=tmp_path, text=True) == "done\n"
+
+
 @pytest.fixture
-def cluster(tmp_path):
-    """A scheduler and two workers on loopback, each with a folder of its own."""
+def cluster(tmp_path, request):
+    """A scheduler and, unless the test says otherwise, two workers on loopback, each with a folder of its own."""
 
     def start(name, *arguments):
         folder = tmp_path / name
@@ -115,11 +139,18 @@ def cluster(tmp_path):
         file = tmp_path / "scheduler.json"
         scheduler = start("scheduler", "--port", "0", "--scheduler-file", file)
         options = "--scheduler-file", file, "--no-nanny", "--nthreads", "1", "--local-directory", "."
-        workers = [start(f"worker-{number}", *options) for number in range(2)]
+        workers = [start(f"worker-{number}", *options) for number in range(getattr(request, "param", 2))]
         while not (file.exists() and file.read_text().endswith("}")):
             assert scheduler.poll() is None
             time.sleep(0.1)
         yield json.loads(file.read_text())["address"], workers
+
+
+@pytest.mark.parametrize("cluster", [0], indirect=True)
+def test_a_scheduler_without_workers_says_so(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr("tribotherm._sweeps.cluster.WORKER_SECONDS", 1)
+    with pytest.warns(UserWarning, match="waits 1 s"), pytest.raises(tribotherm.TribothermError, match="no workers"):
+        tribotherm.sweep(skidding_block(), {BOUND: [1]}, tmp_path / "out", scheduler=cluster[0])
 
 
 def test_a_real_cluster_that_loses_a_worker(cluster, tmp_path):

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .._arrays import Floats, Ints
+from .compiling import lean_kernel, vector_kernel
 from .substitution import Storage, column_start
-from .threads import lean_kernel, vector_kernel
 
 BATCH = 96
 STRIP = 48  # columns that are unpacked for one matrix product

@@ -8,7 +8,8 @@ import numpy as np
 import pymetis
 
 from .._arrays import Floats, Ints, Mask
-from .threads import in_ranges, kernel, lean_kernel, shares_for
+from .compiling import kernel, lean_kernel
+from .threads import in_ranges, shares_for
 
 Relaxation = tuple[Floats, float, Floats] | None
 

@@ -7,10 +7,11 @@ import numpy as np
 from .._arrays import Floats, Ints
 from .batches import BATCH, solve_batch
 from .blocks import BlockMatrix
+from .compiling import kernel
 from .elimination import Elimination
 from .multifrontal import factorize
 from .substitution import backward, forward
-from .threads import all_blas_threads, in_parallel, kernel, shares_for
+from .threads import all_blas_threads, in_parallel, shares_for
 
 Schedule = tuple[list[Ints], Ints]
 # Gathering and scattering a row of a panel takes as long as this many of its entries.

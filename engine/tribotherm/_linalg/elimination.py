@@ -12,7 +12,7 @@ import pymetis
 
 from .._arrays import Floats, Ints
 from .blocks import Graph
-from .threads import kernel
+from .compiling import kernel
 
 # A supernode may hold this share of explicit zeros, or this many zero blocks, to be wider.
 ZERO_SHARE = 0.03

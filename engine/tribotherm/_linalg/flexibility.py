@@ -4,7 +4,7 @@ import numpy as np
 
 from .._arrays import Floats, Ints, Mask
 from .cholesky import Cholesky
-from .threads import kernel
+from .compiling import kernel
 
 MOST_NODES = 2400
 

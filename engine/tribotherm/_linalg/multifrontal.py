@@ -5,8 +5,8 @@ from scipy.linalg import blas, lapack
 
 from .._arrays import Floats, Ints
 from .blocks import BlockMatrix
+from .compiling import kernel, lean_kernel
 from .elimination import Elimination
-from .threads import kernel, lean_kernel
 
 
 def factorize(

@@ -6,7 +6,7 @@ Columns go six at a time, so that the dense work vector is touched once for six 
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .threads import inlined, lean_kernel
+from .compiling import inlined, lean_kernel
 
 # The panels, where each starts, and the elimination's `first`, `row_starts` and `rows`.
 Storage = tuple[Floats, Ints, Ints, Ints, Ints]

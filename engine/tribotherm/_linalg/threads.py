@@ -7,7 +7,6 @@ from contextlib import AbstractContextManager
 from functools import cache, partial
 from typing import Any
 
-import numba
 from threadpoolctl import ThreadpoolController
 
 from .._child import CORES
@@ -16,16 +15,6 @@ from .._child import CORES
 COUNT = max(1, int(os.environ.get("TRIBOTHERM_THREADS") or min(8, CORES)))
 # Below this many matrix entries, waking a thread costs more than it saves.
 WORTH_SHARING = 900_000
-
-kernel = numba.njit(cache=True, nogil=True, error_model="numpy")
-# Reordering sums lets the compiler use vector units. NaN and infinity keep their meaning.
-vector_kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})
-# These allocate nothing. Counting references to their arrays would have the threads fight over the counters.
-lean_kernel = numba.njit(
-    cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"}, _nrt=False
-)
-cell_kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"}, _nrt=False)
-inlined = numba.njit(forceinline=True, error_model="numpy", fastmath={"contract"}, _nrt=False)
 
 
 class _Helper:

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._arrays import Floats, Ints
 from .._linalg.blocks import BlockMatrix, Graph
-from .._linalg.threads import kernel
+from .._linalg.compiling import kernel
 from .._mesh.mesh import Mesh
 
 

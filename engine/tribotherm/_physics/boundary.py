@@ -5,6 +5,7 @@ tether to the node's new position is traced and slid along what it hits. So a fa
 foundation, and one that has sunk in is pushed back the way it came.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -153,12 +154,14 @@ class _Collider:
 
 
 class ContactBoundary:
-    def __init__(self, scene: Scene, mesh: Mesh, foundations: tuple[Foundation, ...]) -> None:
+    def __init__(
+        self, scene: Scene, mesh: Mesh, foundations: tuple[Foundation, ...], obstacles: Sequence[Obstacle]
+    ) -> None:
         self._facets = contact_facets(mesh, scene.body[0])
         nodes, weights = lumped(mesh, self._facets)
         size = float(np.median(np.linalg.norm(np.diff(mesh.points[self._facets[:, :2]], axis=1), axis=2)))
         self._points = mesh.points
-        self._colliders = [_Collider(Obstacle.of(each), mesh, self._facets, nodes, size) for each in foundations]
+        self._colliders = [_Collider(each, mesh, self._facets, nodes, size) for each in obstacles]
         self.is_flat = all(
             isinstance(each.geometry, Plane) and not (each.motion and any(each.motion.spin)) for each in foundations
         )

@@ -6,7 +6,7 @@ The corotational strain is U − I, where F = R U splits the deformation into a 
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .._linalg.threads import cell_kernel, inlined, kernel
+from .._linalg.compiling import cell_kernel, inlined, kernel
 from .tensors import (
     Axes,
     Six,

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._arrays import Floats, Ints, Mask
 from .._errors import SceneError
-from .._linalg.threads import kernel
+from .._linalg.compiling import kernel
 from .._scene.curves import TINY, Curve, damped, resolve
 from .._scene.foundation import Foundation
 from .._scene.hypotheses import steepest

@@ -5,7 +5,7 @@ import numpy as np
 from .._arrays import Floats, Ints
 from .._errors import SceneError
 from .._linalg.blocks import BlockMatrix
-from .._linalg.threads import kernel
+from .._linalg.compiling import kernel
 from .._scene.material import PowerLaw
 from .assembly import Elements
 from .fields import Field

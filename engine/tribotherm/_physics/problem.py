@@ -4,10 +4,13 @@ mass · (v − v_base) / k + internal forces(u_base + k v, v, θ) = loads + cont
 capacity · (θ − θ_base) / k + conduction(θ) = heat of deformation + heat sources + boundary heat
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._arrays import Floats
 from .._linalg.blocks import BlockMatrix
+from .._mesh.foundations import Obstacle
 from .._mesh.mesh import Mesh, nodal_shares
 from .._scene.scene import Scene
 from .assembly import Elements
@@ -27,7 +30,7 @@ KELVIN = 273.15
 class Problem:
     """Nodal arrays have one row for each node; temperatures are one column."""
 
-    def __init__(self, scene: Scene, mesh: Mesh) -> None:
+    def __init__(self, scene: Scene, mesh: Mesh, obstacles: Sequence[Obstacle] = ()) -> None:
         body, si = scene.body[0], scene.units == "SI"
         self.scene, self.mesh = scene, mesh
         self.elements, self.coefficients = Elements(mesh), Coefficients(body.material, mesh)
@@ -37,7 +40,7 @@ class Problem:
         self.held_displacements, self.held_temperatures = held_displacements(body, mesh), held_temperatures(body, mesh)
         self.surroundings, self.boundary = (
             Surroundings(body, mesh),
-            ContactBoundary(scene, mesh, with_hardness(scene, mesh)),
+            ContactBoundary(scene, mesh, with_hardness(scene, mesh), obstacles),
         )
 
         areas = facet_sizes(mesh, mesh.boundary)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .._linalg.threads import kernel
+from .._linalg.compiling import kernel
 from .._scene.obstacles import Convex
 
 LEAF_SIZE = 4

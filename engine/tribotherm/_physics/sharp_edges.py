@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._arrays import Floats, Ints, padded
-from .._linalg.threads import kernel
+from .._linalg.compiling import kernel
 from .._mesh.foundations import Obstacle
 from .._mesh.mesh import facet_normals, labels
 from .._scene.obstacles import Ball, Drum, axes_around

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .._linalg.threads import inlined, kernel
+from .._linalg.compiling import inlined, kernel
 from .cell_kernels import Cells, Material
 from .tensors import Rows, applied, gradient_of, mixed, own, product, rotation_of, row, times
 

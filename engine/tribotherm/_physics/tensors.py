@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .._linalg.threads import inlined
+from .._linalg.compiling import inlined
 from .coefficients import of_lame
 
 Triple = tuple[float, float, float]

@@ -80,9 +80,11 @@ class Accounts:
     def fields(self) -> dict[str, Floats]:
         mesh, nodal = self._problem.mesh, (self.survey.nodal / self._volumes).astype(np.float32)
         pressure, speed, state = np.zeros((3, len(mesh.points)), np.float32)
+        force = np.zeros(mesh.points.shape, np.float32)
         if self._solution:
             pairs, reaction = self._solution.pairs, self._solution.reaction
             pressure[:] = np.maximum(pairs.at_nodes(reaction.push[:, None])[:, 0], 0) / np.maximum(self._areas, 1e-300)
+            force[:] = pairs.at_nodes(reaction.forces)
             pressed = reaction.push > 0
             holders = pairs.nodes[np.arange(len(pressed)), pairs.shares.argmax(axis=1)][pressed]
             slip = lengths(pairs.tangential(pairs.relative(self._solution.state.velocity))) * ~reaction.sticking
@@ -94,6 +96,7 @@ class Accounts:
             "slip_speed": speed,
             "contact_state": state,
             "heat_flux": nodal[:, 1 : 1 + mesh.dimension],
+            "contact_force": force,
         }
 
     def _look_at(self, state: State, pairs: Pairs, depth: Floats, with_fields: bool) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._arrays import Floats, Ints
 from .._linalg.anderson import Anderson
-from .._linalg.threads import vector_kernel
+from .._linalg.compiling import vector_kernel
 from .._physics.contact import Pairs
 
 PROXIMAL_ROUNDS = 40

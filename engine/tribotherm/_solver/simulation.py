@@ -9,6 +9,7 @@ import numpy as np
 from .._errors import ModelWarning, TribothermError
 from .._frame import Frame
 from .._linalg.threads import single_threaded_blas
+from .._mesh.foundations import Obstacle
 from .._mesh.mesh import Mesh
 from .._physics.problem import Problem
 from .._scene.mistakes import key_name
@@ -27,7 +28,14 @@ class Simulation:
     `first_end` is the end time that an automatic hardness is chosen for, which must not change when a run is extended.
     """
 
-    def __init__(self, scene: Scene, mesh: Mesh, checkpoint: bytes = b"", first_end: float | None = None) -> None:
+    def __init__(
+        self,
+        scene: Scene,
+        mesh: Mesh,
+        obstacles: list[Obstacle],
+        checkpoint: bytes = b"",
+        first_end: float | None = None,
+    ) -> None:
         for key, reason in scene.warnings():
             location = [int(part) if part.isdigit() else part for part in key.split(".")]
             warnings.warn(f"{key_name(location)}: {reason}", ModelWarning, stacklevel=1)
@@ -35,7 +43,7 @@ class Simulation:
         self.step, self._iterations, self._residual = 0, 0, 0.0
         with single_threaded_blas(), _numerical_trouble_explained():
             mesh, self._places = renumbered(mesh)
-            problem = Problem(scene.changed({"time.end": first_end}) if first_end else scene, mesh)
+            problem = Problem(scene.changed({"time.end": first_end}) if first_end else scene, mesh, obstacles)
             self._inverter = Inverter(problem, memory["solver"] if memory else scene.solver.linear)
             self._march, self._validity = March(problem, self._inverter), ValidityWatch(problem)
             self._accounts = Accounts(problem, self._march.state, self._march.first_pairs, self._validity.strain_limit)

@@ -6,7 +6,7 @@ In axes that turn with each node the old matrix stays near the true one, althoug
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .._linalg.threads import kernel
+from .._linalg.compiling import kernel
 from .._physics.tensors import rotation
 
 

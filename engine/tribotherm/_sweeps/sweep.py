@@ -1,12 +1,9 @@
 """Running a sweep's cases, and bringing their results home."""
 
-import logging
 import threading
 import time
-import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing, contextmanager
-from importlib.metadata import version
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -15,16 +12,16 @@ from .._errors import CancelledError, TribothermError
 from .._files import PathLike, draft_name, explained, read_bytes
 from .._mesh.keeping import build_mesh, save_scene
 from .._mesh.mesh import Mesh
-from .._result import Result
+from .._result_file import ResultFile
 from .._scene.scene import Scene
 from .._sizing import estimate, memory_limit
-from .._writer import Writer
+from .._writer import copy_result
 from . import remote
 from .cases import Case, cases_of
+from .cluster import WorkerWatch, connected
 from .report import write_plot, write_table
 
 Rows = list[dict[str, Any]]
-CONNECT_SECONDS = 10
 MOST_FETCHES = 3
 
 
@@ -63,7 +60,7 @@ def sweep(
     if meshes := _meshes(waiting, cancel):
         largest = max(estimate(case.scene, mesh).memory for case, mesh in meshes.items() if case.scene)
         count = workers or max(1, min(CORES, len(meshes), int(0.8 * memory_limit() / largest)))
-        with _client(scheduler, count) as client:
+        with connected(scheduler, count) as client:
             _run_all(client, meshes, 1 if scheduler else max(1, CORES // count), report, cancel)
     report()
     write_plot(rows := [case.row() for case in cases], list(grid), folder / "sweep.png")
@@ -85,35 +82,6 @@ def _meshes(cases: list[Case], cancel: threading.Event | None) -> dict[Case, Mes
     return found
 
 
-@contextmanager
-def _client(scheduler: str | None, count: int) -> Iterator[Any]:
-    from distributed import Client, LocalCluster
-
-    with ExitStack() as stack, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sending large graph|Port .* is already in use")
-        # Its threads only wait for the cases' own processes, and it takes no work from outside this one.
-        here = {"processes": False, "n_workers": 1, "threads_per_worker": count, "memory_limit": 0}
-        quiet = {
-            "dashboard_address": "127.0.0.1:0",
-            "worker_dashboard_address": "127.0.0.1:0",
-            "silence_logs": logging.CRITICAL,
-        }
-        cluster = scheduler or stack.enter_context(LocalCluster(**here, **quiet, scheduler_kwargs={"dashboard": False}))
-        try:
-            client = stack.enter_context(Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False))
-        except (OSError, ValueError) as error:
-            raise TribothermError(f"Cannot reach the Dask scheduler at {scheduler}: {error}") from None
-        _check_workers(client)
-        yield client
-
-
-def _check_workers(client: Any) -> None:
-    for worker, found in client.run(version, "tribotherm", on_error="return").items():
-        if found != version("tribotherm"):
-            has = f"has {found}" if isinstance(found, str) else "does not have it"
-            raise TribothermError(f"Every worker needs Tribotherm {version('tribotherm')}, and {worker} {has}.")
-
-
 def _run_all(
     client: Any, meshes: dict[Case, Mesh], threads: int, report: Callable[[], None], cancel: threading.Event | None
 ) -> None:
@@ -131,11 +99,13 @@ def _run_all(
         return client.submit(remote.run_case, case.scene.to_dict(), files, shared[meshes[case]], threads, pure=False)
 
     futures, fetches = {case: future for case in meshes if (future := submit(case))}, dict.fromkeys(meshes, 0)
+    watch = WorkerWatch(client)
     while futures:
         if cancel and cancel.is_set():
             raise CancelledError("The sweep was stopped.")
         if client.status != "running":
             raise TribothermError("The Dask scheduler was lost. The finished cases are kept; run the sweep again.")
+        watch.check()
         finished = [case for case, future in futures.items() if future.status in ("finished", "error", "cancelled")]
         for case in finished:
             future = futures.pop(case)
@@ -170,7 +140,8 @@ def _fetched(client: Any, future: Any, case: Case) -> bool:
                 if not file.write(data):
                     break
         # Copied, so that its scene names this machine's files.
-        with Result(draft) as result, closing(Writer.copied(result, case.file, case.scene, len(result))):
-            return case.read()
+        with closing(ResultFile(draft)) as fetched:
+            copy_result(fetched, case.file, case.scene)
+        return case.read()
     finally:
         draft.unlink(missing_ok=True)
