@@ -70,7 +70,7 @@ def test_table_file_as_programs_save_it(tmp_path, content):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        (tabulated("heating", [[0, 0], [0, 1]]), "foundation[0].heating.points: the first column must rise"),
+        (tabulated("heating", [[0, 0], [0, 1]]), "foundation.0.heating.points: the first column must rise"),
         (tabulated("heating", "0 0\n1 x\n2 2"), "line 2 does not hold two numbers"),
         (tabulated("heating", "0 0 0\n1 1 1"), "line 1 does not hold two numbers"),
         (tabulated("heating", "speed,h\nn/a,0\n1,1\n2,2"), "line 2 does not hold two numbers"),
@@ -79,9 +79,9 @@ def test_table_file_as_programs_save_it(tmp_path, content):
         (tabulated("heating", [[0, 0]]), "needs from 2"),
         ({"foundation.0.heating": {"law": "table", "file": "gone.csv"}}, "gone.csv: no such file"),
         ({"foundation.0.heating": {"law": "table", "file": "."}}, "not an ordinary file"),
-        (typed("friction", "log(1 + v)"), "foundation[0].friction.j: unknown name 'v' (allowed here: speed"),
+        (typed("friction", "log(1 + v)"), "foundation.0.friction.j: unknown name 'v' (allowed here: speed"),
         ({"foundation.0.friction": {"bound": 1}}, "needs a law"),
-        ({"foundation.0.friction.buond": 1}, "foundation[0].friction.buond: unknown key; did you mean 'bound'?"),
+        ({"foundation.0.friction.buond": 1}, "foundation.0.friction.buond: unknown key; did you mean 'bound'?"),
     ],
 )
 def test_a_mistake_in_a_law_is_named(changes, message):

@@ -43,7 +43,7 @@ def test_a_picked_face_takes_its_load():
     [
         ({"picks": [{"at": [0, 0, 0]}]}, "a normal that is not zero"),
         ({"picks": [{"at": [0, 0], "normal": [0, 1]}]}, "is 2D"),
-        ({"picks": [SIDE | {"angel": 3}]}, r"contact_region.picks\[0\].angel: unknown key; did you mean 'angle'"),
+        ({"picks": [SIDE | {"angel": 3}]}, r"contact_region.picks\.0\.angel: unknown key; did you mean 'angle'"),
         ({"picks": []}, "holds no facet"),
     ],
 )

@@ -46,10 +46,10 @@ def test_scene_reads_the_same_as_editors_save_it(content, tmp_path):
         ("step = 0.0078125", "step = 1e-12", "the limit is 10,000,000"),
         ('"rectangle"', '"blob"', "shape must be rectangle, box"),
         ("[0, -1]", "[0, 0, -1]", "body.body_force is 3D, but the rectangle is 2D"),
-        ("normal = [0, 1]", "normal = [0, 0]", "foundation[0].geometry.normal: must not be zero"),
+        ("normal = [0, 1]", "normal = [0, 0]", "foundation.0.geometry.normal: must not be zero"),
         ('"logarithmic"', '"sticky"', "logarithmic"),
         ("[[foundation]]", "[foundation]", "[[foundation]]"),
-        ("-44 * y", "-44 * q", "body.traction[1].value: unknown name 'q'"),
+        ("-44 * y", "-44 * q", "body.traction.1.value: unknown name 'q'"),
         ("[[0, 0], [1.5, 0]]", "[[2, 0], [1.5, 0]]", "the first corner must not exceed"),
     ],
 )

@@ -31,7 +31,7 @@ def contact_facets(mesh: Mesh, body: Body) -> Ints:
 def conditions(body: Body, kind: str, mesh: Mesh) -> Iterator[tuple[str, Any, Ints]]:
     """The key, the table and the facets of each of the body's conditions of one kind."""
     for index, condition in enumerate(getattr(body, kind)):
-        key = f"body.{kind}[{index}]"
+        key = f"body.{kind}.{index}"
         yield key, condition, facets_in(mesh, body, condition.region, f"{key}.region")
 
 

@@ -19,10 +19,14 @@ class Body(Part, title="Body"):
         "linear",
     )
     body_force: VectorOfPositionAndTime | None = about(
-        "Force per volume", "f: a body force besides gravity.", None, unit="N/m³"
+        "Force per volume", "f: a body force besides gravity.", None, unit="N/m³", advanced=True
     )
-    heat_source: ScalarOfPositionAndTime = about("Heat source", "g: heat per volume and time.", 0.0, unit="W/m³")
-    initial_displacement: VectorOfPosition | None = about("Initial displacement", "u at time 0.", None, unit="m")
+    heat_source: ScalarOfPositionAndTime = about(
+        "Heat source", "g: heat per volume and time.", 0.0, unit="W/m³", advanced=True
+    )
+    initial_displacement: VectorOfPosition | None = about(
+        "Initial displacement", "u at time 0.", None, unit="m", advanced=True
+    )
     initial_velocity: VectorOfPosition | None = about("Initial velocity", "v at time 0.", None, unit="m/s")
     initial_temperature: ScalarOfPosition = about("Initial temperature", "θ at time 0.", 0.0, unit="°C")
     contact_region: Region | None = about(

@@ -60,7 +60,7 @@ class Rows(tuple[Any, ...]):
     __slots__ = ()
 
 
-FORM_HINTS = ("unit", "start", "start_si", "absent", "initially", "only_3d")
+FORM_HINTS = ("unit", "start", "start_si", "absent", "initially", "only_3d", "advanced")
 
 
 def about(title: str, description: str, default: Any = ..., **more: Any) -> Any:
@@ -68,7 +68,7 @@ def about(title: str, description: str, default: Any = ..., **more: Any) -> Any:
 
     `start` (or in SI scenes `start_si`) is the value first offered where there is no default, and with `initially`
     an optional field has it from the outset.
-    `absent` is what a missing table is called. `only_3d` hides it in 2D.
+    `absent` is what a missing table is called. `only_3d` hides it in 2D, and `advanced` folds it away.
     """
     hints = {name: more.pop(name) for name in FORM_HINTS if name in more}
     return Field(default, title=title, description=description, json_schema_extra=hints, **more)

@@ -47,7 +47,10 @@ class Foundation(Part, title="Foundation"):
     geometry: Geometry = about("Geometry", "The foundation's shape.")
     motion: Motion | None = about("Motion", "How it translates and spins.", None, absent="At rest")
     acts: Literal["touching", "always"] = about(
-        "Rubs and heats when", "On the nodes inside the foundation, or on the whole contact region.", "touching"
+        "Rubs and heats when",
+        "On the nodes inside the foundation, or on the whole contact region.",
+        "touching",
+        advanced=True,
     )
     compliance: AnyCompliance = about("Normal compliance", "p(d): the pressure that answers a depth.")
     friction: AnyFriction | None = about("Friction", "What resists slip.", None)

@@ -63,7 +63,7 @@ class Material(Part, title="Material"):
     )
     viscous_mu: NotNegative = about("Shear viscosity", "φ: damps changes of shape.", 0.0, unit="Pa·s")
     viscous_lambda: ScalarOfPosition = about(
-        "Volume viscosity", "ξ: further damps changes of volume.", 0.0, unit="Pa·s"
+        "Volume viscosity", "ξ: further damps changes of volume.", 0.0, unit="Pa·s", advanced=True
     )
     heat_capacity: Positive = about("Heat capacity", "c_p: heat per mass and degree.", 1.0, unit="J/(kg·K)")
     conductivity: NotNegativeTensor = about("Conductivity", "κ: how fast heat spreads.", 0.0, unit="W/(m·K)")
@@ -74,7 +74,12 @@ class Material(Part, title="Material"):
         "Thermal stress", "c: the pressure per degree that expands the body.", 0.0, unit="Pa/K"
     )
     reference_temperature: Number | None = about(
-        "Stress-free at", "θ_ref. If not set: 0, or in SI the initial temperature.", None, start=0, unit="°C"
+        "Stress-free at",
+        "θ_ref. If not set: 0, or in SI the initial temperature.",
+        None,
+        start=0,
+        unit="°C",
+        advanced=True,
     )
     absolute_temperature: Number | None = about(
         "Compression heating",
@@ -83,15 +88,20 @@ class Material(Part, title="Material"):
         start=1,
         ge=0,
         unit="K",
+        advanced=True,
     )
     viscous_heating: Number = about(
-        "Viscous heating", "The share of viscous loss that warms the body.", 0.0, ge=0, le=1
+        "Viscous heating", "The share of viscous loss that warms the body.", 0.0, ge=0, le=1, advanced=True
     )
     viscosity_law: PowerLaw | None = about(
-        "Viscosity law", "How viscosity depends on the strain rate and on time.", None, absent="Linear"
+        "Viscosity law", "How viscosity depends on the strain rate and on time.", None, absent="Linear", advanced=True
     )
     conduction_law: PowerLaw | None = about(
-        "Conduction law", "How conductivity depends on the temperature gradient and on time.", None, absent="Linear"
+        "Conduction law",
+        "How conductivity depends on the temperature gradient and on time.",
+        None,
+        absent="Linear",
+        advanced=True,
     )
 
     @model_validator(mode="before")

@@ -1,6 +1,7 @@
 """Validation errors in the words of the scene file."""
 
 import difflib
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, get_args
@@ -15,9 +16,14 @@ LAW_KEYS = ("compliance", "friction", "heating", "exchange")
 
 
 def key_name(location: Sequence[str | int]) -> str:
-    """`body.traction[1].value`, counting from 0. There is one body, so its index is left out."""
-    name = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location)
-    return name.removeprefix(".").replace("body[0]", "body")
+    """`body.traction.1.value`, as it can be typed. There is one body, so its index is left out."""
+    return re.sub(r"^body\.0\b", "body", ".".join(map(str, location)))
+
+
+def key_location(key: str) -> list[str | int]:
+    """The parts of a typed key. `foundation[0]` is `foundation.0`, and the body's index may be left out."""
+    dotted = re.sub(r"^body\.(?!\d)", "body.0.", re.sub(r"\[(\d+)\]", r".\1", key))
+    return [int(part) if part.isdecimal() else part for part in dotted.split(".")]
 
 
 def explained_error(error: ValidationError, model: type[BaseModel]) -> SceneError:

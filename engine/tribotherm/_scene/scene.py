@@ -14,7 +14,7 @@ from .fields import Components, Number, Part, Rows, Vector, about
 from .foundation import Foundation
 from .hypotheses import breaches
 from .laws.base import Law
-from .mistakes import explained_error, key_name
+from .mistakes import explained_error, key_location, key_name
 from .obstacles import Drum, Imported, Plane
 from .shapes import MeshFile, Rectangle
 
@@ -33,7 +33,9 @@ class Time(Part, title="Time"):
     scheme: Literal["euler", "bdf2"] = about(
         "Scheme", "Backward Euler is the paper's. BDF2 is of second order and damps far less.", "euler"
     )
-    store_every: int = about("Store every", "Keep one step in this many. The last is always kept.", 1, ge=1)
+    store_every: int = about(
+        "Store every", "Keep one step in this many. The last is always kept.", 1, ge=1, advanced=True
+    )
 
     @model_validator(mode="after")
     def _countable(self) -> Self:
@@ -57,22 +59,32 @@ class Time(Part, title="Time"):
 
 class Solver(Part, title="Solver"):
     method: Literal["default", "jax", "powell"] = about(
-        "Method", "The fast default, or the paper's: L-BFGS on JAX, or Powell's method for small 2D cases.", "default"
+        "Method",
+        "The fast default, or the paper's: L-BFGS on JAX, or Powell's method for small 2D cases.",
+        "default",
+        advanced=True,
     )
     tolerance: Number = about(
-        "Tolerance", "The force imbalance that a step may keep, relative to its forces.", 1e-5, gt=0, le=1e-2
+        "Tolerance",
+        "The force imbalance that a step may keep, relative to its forces.",
+        1e-5,
+        gt=0,
+        le=1e-2,
+        advanced=True,
     )
-    max_iterations: int = about("Iteration limit", "A step fails if it needs more than this.", 100, ge=1)
-    max_cuts: int = about("Step cuts", "How often a step that fails may be halved.", 5, ge=0, le=20)
+    max_iterations: int = about("Iteration limit", "A step fails if it needs more than this.", 100, ge=1, advanced=True)
+    max_cuts: int = about("Step cuts", "How often a step that fails may be halved.", 5, ge=0, le=20, advanced=True)
     linear: Literal["automatic", "factor", "multigrid"] = about(
         "Linear solver",
         "A factor is faster; multigrid needs less memory. Automatic: a factor where it fits.",
         "automatic",
+        advanced=True,
     )
     heat_capacity: Literal["automatic", "consistent", "lumped"] = about(
         "Heat capacity",
         "Lumped keeps temperatures from dipping beside a hot spot. Automatic: lumped in SI.",
         "automatic",
+        advanced=True,
     )
 
 
@@ -89,7 +101,7 @@ class Scene(Part):
     units: Literal["dimensionless", "SI"] = about("Units", "In SI, values may be typed with units.", "dimensionless")
     gravity: Vector | None = about("Gravity", "g: an acceleration, such as 0, 0, −9.81.", None, unit="m/s²")
     time: Time = about("Time", "The steps of the run.")
-    solver: Solver = about("Solver", "How exactly each step is solved.", Solver())
+    solver: Solver = about("Solver", "How exactly each step is solved.", Solver(), advanced=True)
     body: tuple[Body, ...] = about("Bodies", "What deforms and warms.")
     foundation: tuple[Foundation, ...] = about("Foundations", "What the body meets.", ())
 
@@ -118,7 +130,7 @@ class Scene(Part):
         """A copy with new values, such as `{"foundation.0.friction.bound": 1}`. `None` removes a key."""
         content = self.to_dict()
         for key, value in changes.items():
-            *parents, last = (int(part) if part.isdigit() else part for part in key.split("."))
+            *parents, last = key_location(key)
             table: Any = content
             try:
                 for parent in parents:
@@ -166,7 +178,7 @@ class Scene(Part):
             yield key_name(location), {3: 2, 6: 3}[len(value)] if location[-1] == "elasticity" else len(value)
         for index, held in enumerate(self.body[0].displacement):
             if held.z is not None:
-                yield f"body.displacement[{index}].z", 3
+                yield f"body.displacement.{index}.z", 3
 
     @field_validator("body")
     @classmethod
@@ -191,7 +203,7 @@ class Scene(Part):
                     f"body.material.{second} must be at least -2/{dimension} of {first}, or the body collapses"
                 )
         for index, foundation in enumerate(self.foundation):
-            _check_foundation(foundation, f"foundation[{index}]", dimension)
+            _check_foundation(foundation, f"foundation.{index}", dimension)
         if self.solver.method == "powell" and not (dimension == 2 and _is_the_papers_kind(self)):
             raise ValueError(
                 "solver.method: Powell's method is only for 2D scenes of the paper's kind, with linear kinematics and "

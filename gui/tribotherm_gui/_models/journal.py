@@ -42,12 +42,12 @@ class Journal(QObject):
 
 
 def in_window_words(message: str) -> str:
-    """Turn a leading key of the scene file, such as `body.traction[0].region`, into "Traction 1 ▸ Region"."""
-    found = re.match(r"(body|foundation\[\d+\])(\.\w+(\[\d+\])?)+", message)
+    """Turn a leading key of the scene file, such as `body.traction.0.region`, into "Traction 1 ▸ Region"."""
+    found = re.match(r"(body|foundation)(\.\w+)+", message)
     if not found:
         return message
     titles, tables = [], describe(root()).tables
-    for name, index in re.findall(r"(\w+)(?:\[(\d+)\])?", found[0]):
+    for name, index in re.findall(r"([a-z]\w*)(?:\.(\d+))?", found[0]):
         node = next((table["properties"][name] for table in tables if name in table["properties"]), None)
         if node is None:
             return message

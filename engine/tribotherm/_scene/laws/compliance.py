@@ -19,7 +19,12 @@ from .base import (
 
 def _damping() -> Any:
     return about(
-        "Damping", "Hunt–Crossley: the pressure is times 1 + damping × speed of entering.", 0.0, ge=0, unit="s/m"
+        "Damping",
+        "Hunt–Crossley: the pressure is times 1 + damping × speed of entering.",
+        0.0,
+        ge=0,
+        unit="s/m",
+        advanced=True,
     )
 
 
@@ -32,6 +37,7 @@ class AutomaticCompliance(Compliance, title="Automatic"):
         start=1e-4,
         gt=0,
         unit="m",
+        advanced=True,
     )
     damping: Number = _damping()
 

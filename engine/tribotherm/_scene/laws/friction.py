@@ -20,7 +20,7 @@ from .base import (
 
 
 def _fade() -> Any:
-    return about("Fade", "Multiplies the coefficient, as in 1 / (1 + (theta / 400)^4).", 1.0)
+    return about("Fade", "Multiplies the coefficient, as in 1 / (1 + (theta / 400)^4).", 1.0, advanced=True)
 
 
 class LogarithmicFriction(Friction, title="Logarithmic"):
