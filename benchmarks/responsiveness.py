@@ -23,7 +23,7 @@ class Stopwatch:
     def __init__(self, window: MainWindow) -> None:
         self._window, self._drawing, self._drawing_since = window, 0.0, 0.0
         assert window.viewport.picture
-        renderer: Any = window.viewport.picture.canvas.vtk
+        renderer: Any = window.viewport.picture.render_window
         renderer.AddObserver("StartEvent", self._start_drawing)
         renderer.AddObserver("EndEvent", self._end_drawing)
 

@@ -1,4 +1,4 @@
-"""How soon the window is up, and what a frame of playback costs beside a bare pyvista loop.
+"""How soon the window is up, and what a frame of playback costs beside a bare `QtInteractor` loop.
 
 Needs a display: `xvfb-run -s "-screen 0 1400x900x24" .venv/bin/python benchmarks/viewing.py [RESULT.h5]`.
 Without a result, it runs the full-size scene until the bunny has landed.
@@ -18,7 +18,9 @@ from PySide6.QtWidgets import QApplication
 
 import tribotherm
 from common import FULL_SIZE, require_shared, verdict
+from tribotherm_gui._models.quality import QUALITIES
 from tribotherm_gui._style import SHADES
+from tribotherm_gui._view.opengl import request_format
 from window import open_window, wait_until
 
 ROUNDS = 5
@@ -46,25 +48,38 @@ def seconds_a_frame(show: Callable[[int], None], count: int) -> float:
 
 
 def bare_loop(path: str, width: str, height: str) -> None:
-    """With the frames already in memory, no floor, and the cheapest settings. Times a round for each line read."""
+    """The body alone in the same light, with its frames in memory. Each line read gives the samples of a round."""
     import pyvista
+    from pyvistaqt import QtInteractor
+
+    from tribotherm._view.lighting import light
 
     with tribotherm.Result(path) as result:
-        (nodes, triangles), span = result.mesh.visible_surface(), result.temperature_range()
+        nodes, triangles = result.mesh.visible_surface()
+        span = result.temperature_range()
         frames = [((result.mesh.points + each.displacement)[nodes], each.temperature[nodes]) for each in result]
     surface = pyvista.PolyData.from_regular_faces(frames[0][0].copy(), triangles)
     surface["temperature"] = frames[0][1].copy()
-    pyvista.global_theme.multi_samples = 0
-    plotter = pyvista.Plotter(window_size=[int(width), int(height)])
-    plotter.add_mesh(surface, scalars="temperature", cmap="plasma", clim=span)
-    plotter.show(interactive_update=True, auto_close=False)
+    surface.compute_normals(cell_normals=False, inplace=True)  # only once, though the window renews them
+    request_format()
+    QApplication([])
+    plotter = QtInteractor(auto_update=False)
+    light(plotter.renderer)
+    plotter.resize(int(width), int(height))
+    plotter.add_mesh(surface, scalars="temperature", cmap="plasma", clim=span, interpolation="phong")
 
     def show(index: int) -> None:
         surface.points[:], surface["temperature"][:] = frames[index]
         plotter.render()
+        QApplication.processEvents()
 
-    for _ in sys.stdin:
+    for samples in sys.stdin:
+        plotter.render_window.SetMultiSamples(int(samples))
+        plotter.show()
+        plotter.raise_()
+        wait_until(plotter.windowHandle().isExposed)
         print(seconds_a_frame(show, len(frames)), flush=True)
+    plotter.close()
 
 
 def main(folder: Path) -> bool:
@@ -90,18 +105,23 @@ def main(folder: Path) -> bool:
 
     size = window.viewport.width(), window.viewport.height()
     command = [sys.executable, __file__, "--bare", str(path), *map(str, size)]
-    ours, theirs = [], []
+    verdicts = [verdict("start", float(np.median(starts)), 3, "s")]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as bare:
         assert bare.stdin and bare.stdout
-        for _ in range(1 + ROUNDS):  # in turns, as the machine's speed drifts
-            print(file=bare.stdin, flush=True)
-            theirs.append(float(bare.stdout.readline()))
-            window.raise_()
-            ours.append(seconds_a_frame(show, workbench.playback.count))
+        for name in ("Balanced", "Best"):
+            workbench.viewing.choose_quality(name)
+            rounds = []
+            for _ in range(1 + ROUNDS):  # in turns, as the machine's speed drifts
+                print(QUALITIES[name].moving_samples, file=bare.stdin, flush=True)
+                theirs = float(bare.stdout.readline())
+                window.raise_()
+                rounds.append((seconds_a_frame(show, workbench.playback.count), theirs))
+            own, bare_own = np.array(rounds[1:]).T
+            times = f"{1000 * np.median(own):.1f} ms in the window, {1000 * np.median(bare_own):.1f} ms bare"
+            print(f"{name}, a frame of {size[0]} × {size[1]}: {times}")
+            verdicts.append(verdict("playback", float(np.median(own / bare_own)), 1.3, "times"))
     window.shut_down()
-    own, bare_own = np.median(ours[1:]), np.median(theirs[1:])
-    print(f"a frame of {size[0]} × {size[1]}: {1000 * own:.1f} ms in the window, {1000 * bare_own:.1f} ms bare")
-    return all([verdict("start", float(np.median(starts)), 3, "s"), verdict("playback", own / bare_own, 1.3, "times")])
+    return all(verdicts)
 
 
 if __name__ == "__main__":

@@ -9,8 +9,9 @@ ICON = HERE.parent / "resources" / "tribotherm_resources" / "icon.png"
 datas = collect_data_files("tribotherm_resources", include_py_files=True) + copy_metadata("tribotherm")
 # Child processes and Dask find functions by name, where PyInstaller cannot see it.
 hidden = collect_submodules("tribotherm") + collect_submodules("tribotherm_gui")
-# So does pyvista, which pytetwild imports.
-hidden += collect_submodules("pyvista.core") + collect_submodules("vtkmodules", lambda name: ".vtk" in name or "." not in name)
+# So does pyvista.
+hidden += collect_submodules("pyvista.core") + collect_submodules("pyvista.plotting") + collect_submodules("pyvistaqt")
+hidden += collect_submodules("vtkmodules", lambda name: ".vtk" in name or "." not in name)
 binaries = []
 for package in ("pxr", "pytetwild", "cascadio", "distributed", "dask", "meshio"):
     found = collect_all(package, filter_submodules=lambda name: not {"tests", "dashboard", "dataframe"} & {*name.split(".")})

@@ -1,6 +1,7 @@
 """Contact simulation with friction and heat. The names below are the whole public interface."""
 
 from ._child import isolated
+from ._display_units import DisplayUnit
 from ._errors import CancelledError, ConvergenceError, ModelWarning, SceneError, TribothermError
 from ._export import export
 from ._export.finding import find_blender
@@ -29,6 +30,7 @@ __all__ = [
     "MESH_SUFFIXES",
     "CancelledError",
     "ConvergenceError",
+    "DisplayUnit",
     "Estimate",
     "Frame",
     "Look",

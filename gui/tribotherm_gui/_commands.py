@@ -1,26 +1,27 @@
 """The menus, their shortcuts, and the toolbar."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from importlib.metadata import version
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QMessageBox
+from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox
 
 from tribotherm import Look
 from tribotherm_resources import NEW_SCENE
 
 from ._dialogs.studies import ConvergenceDialog, PaperDialog
 from ._dialogs.sweep import SweepDialog
+from ._file_commands import FileCommands
 from ._models.examples import examples, heading
 from ._models.exports import BLENDER
+from ._models.quality import AUTOMATIC, QUALITIES, automatic_quality
 from ._models.runs import last_run
-from ._style import THEMES, icon
-
-if TYPE_CHECKING:
-    from ._window import MainWindow
+from ._models.workbench import Workbench
+from ._style import THEMES, Theme, icon
+from ._view.viewport import Viewport
 
 Key = QKeySequence.StandardKey
 TOOLBAR = (
@@ -29,6 +30,7 @@ TOOLBAR = (
     ("Run", "Pause", "Stop"),
     ("Export", "Render in Blender"),
 )
+UNIT_TITLES = {"SI": "SI (mm or m, kPa to GPa, °C)", "mm-MPa": "mm–MPa (mm, N, MPa, °C)", "US": "US (in, lbf, psi, °F)"}
 MOUSE = """Drag: turn the view (in 2D, move it)
 Shift+drag or middle drag: move the view
 Scroll: zoom
@@ -42,10 +44,25 @@ Left, Right, Home, End: go through the frames
 The menus list the other keys."""
 
 
+@dataclass(frozen=True)
+class Shell:
+    """What the commands need of the main window."""
+
+    files: FileCommands
+    viewport: Viewport
+    theme: Theme
+    show_start_page: Callable[[], None]
+    export: Callable[..., None]
+    choose_theme: Callable[[str], None]
+    commit_typing: Callable[[], None]
+
+
 class Commands(QObject):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: QMainWindow, workbench: Workbench, shell: Shell) -> None:
         super().__init__(window)
-        self._window, self._workbench = window, window.workbench
+        self._window = window
+        self._workbench = workbench
+        self._shell = shell
         self.all: dict[str, QAction] = {}
         self.views = QMenu("Standard views", window)
         fillers = {
@@ -71,8 +88,10 @@ class Commands(QObject):
         self._refresh()
 
     def _file(self) -> None:
-        window, files, add = self._window, self._window.files, self._add
-        add("Start page", "Examples and recent files", window.show_start_page, "home-outline", "Alt+Home")
+        shell = self._shell
+        files = shell.files
+        add = self._add
+        add("Start page", "Examples and recent files", shell.show_start_page, "home-outline", "Alt+Home")
         add("New", "Start a scene in SI units", partial(files.open_example, NEW_SCENE), "file-outline", Key.New)
         add("Open…", "Open a scene, result or mesh", files.open, "folder-open-outline", Key.Open)
         self._recent = self._menu.addMenu("Open recent")
@@ -88,11 +107,11 @@ class Commands(QObject):
         add("Save", "Save the scene and its mesh", files.save, "content-save-outline", Key.Save)
         add("Save as…", "Save the scene under another name", files.save_as, None, "Ctrl+Shift+S")
         add("Save result…", "Save the frames of the run on show", files.save_result)
-        add("Export…", "A film, a picture, or data for other programs", window.export, "export-variant", "Ctrl+E")
-        blender = partial(window.export, BLENDER)
+        add("Export…", "A film, a picture, or data for other programs", shell.export, "export-variant", "Ctrl+E")
+        blender = partial(shell.export, BLENDER)
         add("Render in Blender…", "Make a ready .blend file, or render it", blender, "blender-software", "Ctrl+B")
         self._menu.addSeparator()
-        add("Quit", "Close Tribotherm", window.close, None, "Ctrl+Q")
+        add("Quit", "Close Tribotherm", self._window.close, None, "Ctrl+Q")
 
     def _edit(self) -> None:
         self._add("Undo", "Undo", self._workbench.document.undo, "undo", Key.Undo)
@@ -100,7 +119,9 @@ class Commands(QObject):
         redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
 
     def _run(self) -> None:
-        window, workbench, add = self._window, self._workbench, self._add
+        window = self._window
+        workbench = self._workbench
+        add = self._add
         add("Run", "Simulate the scene", workbench.run, None, "F5").setIcon(icon("play-circle", "accent_ink"))
         add(
             "Pause",
@@ -113,28 +134,58 @@ class Commands(QObject):
         self._menu.addSeparator()
         add("Parameter sweep…", "Run the scene over a grid of values", lambda: SweepDialog.bring_up(window, workbench))
         add("Convergence study…", "Measure this scene's errors", lambda: ConvergenceDialog(window, workbench).show())
-        add("Reproduce the paper…", "Make all its figures", lambda: PaperDialog(window, workbench, window.files).show())
+        add(
+            "Reproduce the paper…",
+            "Make all its figures",
+            lambda: PaperDialog(window, workbench, self._shell.files).show(),
+        )
 
     def _view(self) -> None:
-        window, viewing, add = self._window, self._workbench.viewing, self._add
+        shell = self._shell
+        viewing = self._workbench.viewing
+        add = self._add
         add("Fit", "Frame the body, or without Follow its whole path", viewing.fit, "fit-to-screen-outline", "Ctrl+0")
         for number, view in enumerate(Look.VIEWS, start=1):
             self.views.addAction(view.capitalize(), f"Ctrl+{number}", partial(viewing.show_from, view))
         self._menu.addMenu(self.views)
-        edges = add(
-            "Edges", "Show the mesh's edges", lambda: viewing.change(edges=edges.isChecked()), "vector-triangle"
+        self._add_switch("Edges", "Show the mesh's edges", lambda on: viewing.change(edges=on), "vector-triangle")
+        self._add_switch(
+            "Forces", "Show the contact forces as arrows", lambda on: viewing.change(forces=on), "arrow-expand-up"
         )
-        follow = add(
-            "Follow", "Keep the body in view", lambda: window.viewport.set_following(follow.isChecked()), "target"
-        )
-        edges.setCheckable(True)
-        follow.setCheckable(True)
+        inset = "With a contact field, also show the body from the foundation's side"
+        self._add_switch("Contact inset", inset, lambda on: viewing.change(inset=on), None)
+        self._add_switch("Follow", "Keep the body in view", shell.viewport.set_following, "target")
         self._menu.addSeparator()
-        themes, group = self._menu.addMenu("Theme"), QActionGroup(self)
-        for name in THEMES:
-            choice = group.addAction(themes.addAction(name, partial(window.choose_theme, name)))
+        self._add_choices("Units", UNIT_TITLES, viewing.look.units, viewing.choose_units)
+        graphics = shell.viewport.graphics
+        qualities = {AUTOMATIC: f"{AUTOMATIC} ({automatic_quality(graphics.in_software).lower()})"}
+        choices = self._add_choices(
+            "Quality", qualities | {name: name for name in QUALITIES}, viewing.quality, viewing.choose_quality
+        )
+        tips = [f"Chosen for {graphics.renderer or 'this computer'}", *(each.tip for each in QUALITIES.values())]
+        for choice, tip in zip(choices, tips, strict=True):
+            choice.setToolTip(tip)
+        self._add_choices("Theme", {name: name for name in THEMES}, shell.theme.choice, shell.choose_theme)
+
+    def _add_switch(self, title: str, tip: str, switch: Callable[[bool], None], picture: str | None) -> None:
+        action = self._add(title, tip, lambda: switch(action.isChecked()), picture)
+        action.setCheckable(True)
+
+    def _add_choices(
+        self, title: str, titles: dict[str, str], chosen: str, choose: Callable[[str], None]
+    ) -> list[QAction]:
+        def trigger(name: str) -> None:
+            self._shell.commit_typing()
+            choose(name)
+
+        menu = self._menu.addMenu(title)
+        menu.setToolTipsVisible(True)
+        group = QActionGroup(self)
+        for name, text in titles.items():
+            choice = group.addAction(menu.addAction(text, partial(trigger, name)))
             choice.setCheckable(True)
-            choice.setChecked(name == window.theme.choice)
+            choice.setChecked(name == chosen)
+        return group.actions()
 
     def _help(self) -> None:
         about = f"Tribotherm {version('tribotherm')}\nContact simulation with friction and heat.\nMIT licence."
@@ -156,9 +207,7 @@ class Commands(QObject):
         key: str | Key | None = None,
     ) -> QAction:
         def trigger() -> None:
-            # A value that is typed but not yet confirmed belongs to what is run or saved.
-            if (focused := self._window.focusWidget()) and self._window.sidebar.panel.isAncestorOf(focused):
-                focused.clearFocus()
+            self._shell.commit_typing()
             command()
 
         action = self.all[title.rstrip("…")] = self._menu.addAction(title, trigger)
@@ -174,7 +223,7 @@ class Commands(QObject):
         self.all["Reopen last run"].setEnabled(last_run().exists())
         self._recent.clear()
         for path in self._workbench.preferences.recent:
-            self._recent.addAction(path.name.replace("&", "&&"), partial(self._window.files.open_path, path))
+            self._recent.addAction(path.name.replace("&", "&&"), partial(self._shell.files.open_path, path))
         self._recent.setEnabled(not self._recent.isEmpty())
 
     def _refresh(self) -> None:

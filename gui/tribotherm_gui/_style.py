@@ -48,6 +48,7 @@ QLabel[role="section"] {{ font-weight: 600; }}
 QLabel[role="hint"] {{ color: {hint}; }}
 QLabel[role="error"] {{ color: {alarm}; }}
 QLabel[role="warning"] {{ color: {caution}; }}
+QLabel[role="notice"] {{ background: {caution_paper}; color: {caution}; padding: 5px 10px; }}
 QFrame[role="alarm"] {{ background: {alarm_paper}; border-top: 2px solid {alarm}; }}
 QFrame[role="caution"] {{ background: {caution_paper}; border-top: 2px solid {caution}; }}
 QFrame[role="accent_ink"] {{ background: {news_paper}; border-top: 2px solid {accent}; }}

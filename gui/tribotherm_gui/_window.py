@@ -7,7 +7,7 @@ from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
-from ._commands import Commands
+from ._commands import Commands, Shell
 from ._dialogs.export import ExportDialog
 from ._dialogs.studies import StudyDialog
 from ._dialogs.trouble import TroubleDialog
@@ -36,7 +36,16 @@ class MainWindow(QMainWindow):
         self.viewport, self.timeline = Viewport(workbench), Timeline(workbench)
         self.banner, self.log, self.status = Banner(workbench), Log(workbench.journal), Status(workbench)
         self.drawer = Drawer(workbench, self.log, self.files.save_chart)
-        self.commands = Commands(self)
+        shell = Shell(
+            self.files,
+            self.viewport,
+            self.theme,
+            self.show_start_page,
+            self.export,
+            self.choose_theme,
+            self._commit_typing,
+        )
+        self.commands = Commands(self, workbench, shell)
         self.view_bar = ViewBar(workbench, self.commands.all, self.commands.views)
         self.start_page = StartPage(self.files, workbench.preferences, self.show_scene)
         self.export_dialog: ExportDialog | None = None
@@ -117,6 +126,11 @@ class MainWindow(QMainWindow):
         for first, second in pairwise(order):
             QWidget.setTabOrder(first, second)
         return super().focusNextPrevChild(forwards)
+
+    def _commit_typing(self) -> None:
+        """A value that is typed but not yet confirmed belongs to what is run or saved."""
+        if (focused := self.focusWidget()) and self.sidebar.panel.isAncestorOf(focused):
+            focused.clearFocus()
 
     def _reading_place(self, widget: QWidget) -> tuple[int, int]:
         if self.view_bar.isAncestorOf(widget) or self.timeline.isAncestorOf(widget):

@@ -13,6 +13,8 @@ from pxr import Usd, UsdGeom
 import tribotherm
 from helpers import block, plane, skidding_block
 
+PLASMA = tribotherm.Look(colour_map="plasma")
+
 
 @pytest.fixture(params=[2, 3])
 def result(request, tmp_path_factory):
@@ -27,7 +29,7 @@ def final_state(result):
 
 
 def test_ply_sequence(result, tmp_path):
-    files = tribotherm.export(result, tmp_path / "film.ply", temperature_range=(0, 2))
+    files = tribotherm.export(result, tmp_path / "film.ply", temperature_range=(0, 2), look=PLASMA)
     assert [file.name for file in files[:21]] == [f"film_{index:04}.ply" for index in range(21)]
     surface, (points, temperature) = trimesh.load_mesh(files[20], process=False), final_state(result)
     nodes = np.linalg.norm(surface.vertices[:, None] - points, axis=2).argmin(axis=1)
@@ -110,7 +112,7 @@ def test_blender_renders_shape_and_colour(blender, tmp_path):
         foundations=[plane([0, 0, 1])],
     )
     with tribotherm.run(scene, tmp_path / "r.h5") as result:
-        film, _ = tribotherm.export(result, tmp_path / "film.usdc")
+        film, _ = tribotherm.export(result, tmp_path / "film.usdc", look=PLASMA)
         points = [result.mesh.points + result[index].displacement for index in (0, 10)]
     subprocess.run([blender, Path(__file__).with_name("render_in_blender.py"), film, tmp_path, "1", "11"], check=True)
     assert json.loads((tmp_path / "scene.json").read_text()) == {"meshes": ["body", "floor"], "frames": [1, 11]}

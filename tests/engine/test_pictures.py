@@ -63,7 +63,7 @@ def test_the_command_makes_films(flight, tmp_path, suffix):
 def test_a_cut_shows_the_inside(tmp_path):
     scene = block(end=0.01, edge=0.125, initial_temperature="y", material={"conductivity": 0})
     with tribotherm.run(scene, tmp_path / "r.h5") as result:
-        look = Look(cut=("y", 0.7), azimuth=0, elevation=0, perspective=False)
+        look = Look(colour_map="plasma", cut=("y", 0.7), azimuth=0, elevation=0, perspective=False)
         (file,) = tribotherm.export(result, tmp_path / "cut.png", look=look, size=(400, 200))
         assert np.array(Image.open(file), int)[100, 200] == pytest.approx(colour("plasma", 0.7), abs=4)
         for cut, volume in ((("x", 0.5), 0.5), (("-z", 0.3), 0.7), (("y", 0.83), 0.17)):
@@ -133,7 +133,7 @@ def test_a_blend_file_is_ready_and_needs_nothing_else(blender, flight, tmp_path,
 
 @pytest.mark.parametrize("perspective", [True, False])
 def test_blender_renders_what_the_view_shows(blender, flight, tmp_path, perspective):
-    settings = {"look": Look(perspective=perspective), "frames": [0, 6], "size": (400, 200)}
+    settings = {"look": Look(colour_map="plasma", perspective=perspective), "frames": [0, 6], "size": (400, 200)}
     ours = [np.array(Image.open(file), int) for file in tribotherm.export(flight, tmp_path / "v.png", **settings)]
     theirs, _ = film(*tribotherm.export(flight, tmp_path / "b.mp4", blender=blender, **settings))
     for own, rendered, shade in zip(ours, theirs, (0.0, 0.6), strict=True):

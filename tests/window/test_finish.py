@@ -154,13 +154,14 @@ def run(window):
     task = workbench.runner.task
     task.changed.connect(lambda: task.busy or QTimer.singleShot(2500, lambda: report(window)))
     workbench.document.edit({"time.end": 0.03})
+    workbench.viewing.choose_quality("Fast")
     workbench.run()
 
 def report(window):
     labels = [each.text() for each in window.findChildren(QLabel) if each.isVisible()]
     print(len(window.workbench.runs.current.result), *labels)
-    canvas = window.viewport.picture and window.viewport.picture.canvas
-    canvas and QApplication.primaryScreen().grabWindow(canvas.winId()).save("view.png")
+    picture = window.viewport.picture
+    picture and QApplication.primaryScreen().grabWindow(picture.winId()).save("view.png")
     QApplication.exit(0)
 
 show = _window.MainWindow.show
@@ -191,6 +192,6 @@ def test_a_dense_screen_gets_every_pixel(qapp, tmp_path):
     image = np.array(Image.open(Path(tmp_path, "view.png")).convert("RGB"), int)
     assert body_pixels(image)[0] > 1000
     # A picture that had been enlarged would have blends along the body's outline.
-    middle = image[len(image) // 2, : image.shape[1] * 3 // 4, 1]
-    assert not ((middle > 40) & (middle < 170)).any()
-    assert middle.min() < 40
+    middle = image[len(image) // 2, : image.shape[1] * 3 // 4, 0]
+    assert not ((middle > 90) & (middle < 170)).any()
+    assert middle.min() < 90

@@ -28,7 +28,7 @@ def test_first_press_of_run_shows_the_example_warming(user):
     image = user.sees()
     assert min(body_pixels(image)) > 4000
     bar = image[:, image.shape[1] * 88 // 100 :].reshape(-1, 3)
-    for end in ([13, 8, 135], [240, 249, 33]):  # of plasma
+    for end in ([58, 104, 222], [250, 236, 84]):  # of the default colours
         assert np.abs(bar - end).max(axis=1).min() < 8
     assert np.ptp(image[-20, 200:700], axis=0).max() > 8  # the floor's tiles
     assert [frame.step for frame in user.result] == list(range(251))
@@ -132,3 +132,11 @@ def test_colour_scale_ignores_noise_and_grows_seldom():
         highs.append(scale.high)
     assert highs == sorted(highs)
     assert len(set(highs)) <= 7
+
+
+def test_colour_scale_fits_the_data():
+    scale = ColourScale(20, 162)
+    assert (scale.low, scale.high) == (20, 162)
+    scale.cover(20, 170, progress=0.9)
+    assert scale.low == 20
+    assert 170 < scale.high < 200

@@ -250,6 +250,9 @@ class User:
         if view._redraw.isActive():  # a busy machine may put it off for long
             self.bot.waitSignal(view._redraw.timeout, timeout=30_000).wait()
         self.bot.wait(300)
+        if not (self.workbench.playback.live or self.workbench.playback.playing):
+            self.wait_until(lambda: view.settled)
+            self.bot.wait(20)
         corner = view.mapTo(self.window, QPoint())
         shot = QApplication.primaryScreen().grabWindow(
             self.window.winId(), corner.x(), corner.y(), view.width(), view.height()
@@ -272,6 +275,6 @@ class User:
 def body_pixels(image):
     """Counts of cold and of warm pixels, between the axes and the colour bar."""
     red, green, blue = image[:, image.shape[1] * 16 // 100 : image.shape[1] * 85 // 100].transpose(2, 0, 1)
-    return int(((blue > 60) & (blue > 1.5 * red) & (green < 40)).sum()), int(
+    return int(((blue > 80) & (blue > 2 * red) & (blue > 1.95 * green)).sum()), int(
         ((red > blue + 25) & (red > green + 25)).sum()
     )

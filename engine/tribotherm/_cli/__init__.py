@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
+from .._display_units import DisplayUnit
 from .._errors import TribothermError
 from .._export import EXPORT_SUFFIXES
 from .._mesh.surface import PRESET_EDGES
@@ -114,7 +115,7 @@ def _parser() -> argparse.ArgumentParser:
 def _add_export_flags(export: argparse.ArgumentParser) -> None:
     flag = export.add_argument
     flag("--field", choices=list(Look.FIELDS), default="temperature", help="what the colours show")
-    flag("--colour-map", choices=Look.COLOUR_MAPS, default="plasma")
+    flag("--colour-map", choices=Look.COLOUR_MAPS, default=Look.colour_map)
     flag("--range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="the values that the colours span")
     flag("--frames", type=int, nargs=2, metavar=("FIRST", "LAST"), help="from 1; default: all, or for PNG the last")
     flag("--every", type=int, default=1, metavar="N", help="take one frame in N")
@@ -128,6 +129,9 @@ def _add_export_flags(export: argparse.ArgumentParser) -> None:
     flag("--deformation", type=float, default=1, metavar="SCALE", help="magnify the change of shape")
     flag("--cut", type=cut, metavar="AXIS:SHARE", help="such as y:0.5; --cut=-y:0.5 removes the other side")
     flag("--edges", action="store_true", help="show the edges of the mesh")
+    flag("--forces", action="store_true", help="show the contact forces as arrows")
+    flag("--no-inset", action="store_true", help="with a contact field, leave out the view from the foundation")
+    flag("--units", choices=DisplayUnit.SYSTEMS, default=Look.units, help="of the legend; default: SI")
     flag("--dark", action="store_true", help="on a dark background")
     flag("--beside", type=Path, nargs="+", default=[], metavar="RESULT.h5", help="up to three more, side by side")
     flag("--blender", nargs="?", const=True, metavar="PROGRAM", help="have Blender render it; default: find Blender")

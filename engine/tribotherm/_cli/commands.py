@@ -96,13 +96,14 @@ def export(options: Namespace) -> None:
     look = Look(
         **{
             name: getattr(options, name)
-            for name in ("field", "colour_map", "deformation", "edges", "cut", "span", "dark")
+            for name in ("field", "colour_map", "deformation", "edges", "cut", "span", "dark", "units", "forces")
         },
         range=options.range and tuple(options.range),
         azimuth=azimuth,
         elevation=elevation,
         perspective=bool(options.camera) or options.view == "home",
         follow=not options.still_camera,
+        inset=not options.no_inset,
     )
     with ExitStack() as stack:
         result, *beside = (stack.enter_context(Result(path)) for path in (options.result, *options.beside))

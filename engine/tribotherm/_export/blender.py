@@ -19,15 +19,15 @@ from PIL import Image
 
 from tribotherm_resources import BLENDER_SCRIPT
 
-from .._arrays import Floats, Ints, bounds_of, magnitude
+from .._arrays import Floats, Ints, bounds_of
 from .._child import NO_CONSOLE, system_environment
 from .._errors import CancelledError, TribothermError
 from .._files import PathLike
-from .._result import nodal_values
 from .._view.camera import VIEW_DEGREES, Camera, diagonal
 from .._view.colouring import linear
+from .._view.framing import framed_for
 from .._view.lettering import legend, letter_size
-from .._view.stage import framed_for
+from .._view.palette import BACKGROUNDS, TILE_COLOURS, TILE_SHARE
 from .encoding import encode
 from .finding import VARIABLE, find_blender
 from .footage import Footage
@@ -55,8 +55,6 @@ def write(footage: Footage, path: Path) -> None:
 
 def _describe(footage: Footage, folder: Path, rendering: bool) -> None:
     """Write what the script needs. The body gets a size of about 1, which Blender's single precision suits."""
-    from .._view.ground import TILE_COLOURS, TILE_SHARE
-    from .._view.pane import BACKGROUNDS
     from .._view.skin import skin_of
 
     result, colouring, dimension = footage.result, footage.colouring, footage.result.mesh.dimension
@@ -77,7 +75,7 @@ def _describe(footage: Footage, folder: Path, rendering: bool) -> None:
     with (folder / "points.f32").open("wb") as points_file, (folder / "shades.f32").open("wb") as shades_file:
         for done, index in enumerate(footage.indices, start=1):
             points, travel = skin.deformed(result, index, look.deformation)
-            shades = colouring.shades(skin.at_vertices(magnitude(nodal_values(result, look.field, index))))
+            shades = skin.at_vertices(colouring.nodal_shades(result, index))
             points_file.write(placed(points).tobytes())
             shades_file.write(shades.astype(np.float32).tobytes())
             camera = Camera.of(look, dimension, skin.bounds, travel)

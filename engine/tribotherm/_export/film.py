@@ -1,4 +1,8 @@
-"""Pictures and films as the viewport draws them. OpenGL works in a child process, as a bad driver may crash it."""
+"""Pictures and films as the viewport draws them.
+
+OpenGL works in a child process. A bad driver may crash it, and a second plotter in the window's own process would
+freeze the view (https://github.com/pyvista/pyvistaqt/issues/761).
+"""
 
 import warnings
 from collections.abc import Generator, Iterator
@@ -10,6 +14,7 @@ import numpy as np
 
 from .._arrays import Ints
 from .._child import isolated
+from .._display_units import DisplayUnit
 from .._errors import CancelledError, TribothermError
 from .._result import Result
 from .._view.lettering import letter_size
@@ -42,7 +47,10 @@ def _pictures(footage: Footage) -> Generator[Ints]:
             return
     if footage.beside:
         raise TribothermError("Results side by side need OpenGL 3.2, which does not work here.")
-    warnings.warn("OpenGL does not work here, so the pictures are plainer: no cut, edges or perspective.", stacklevel=2)
+    warnings.warn(
+        "OpenGL does not work here, so the pictures are plainer: no cut, edges, shadow, inset, arrows or perspective.",
+        stacklevel=2,
+    )
     from .picture import painted
 
     yield from painted(footage)
@@ -52,15 +60,15 @@ def _rendered(
     files: list[Path], indices: list[int], look: Look, size: tuple[int, int], captions: list[str]
 ) -> Iterator[bool | Ints]:
     """Whether OpenGL works, and then the pictures."""
-    import vtkmodules.vtkRenderingOpenGL2  # noqa: F401
-    from vtkmodules.util.numpy_support import vtk_to_numpy
-    from vtkmodules.vtkCommonCore import vtkUnsignedCharArray
-    from vtkmodules.vtkRenderingCore import vtkRenderWindow
+    import pyvista
 
-    window = vtkRenderWindow(off_screen_rendering=True, multi_samples=SMOOTHING_SAMPLES, size=size)
-    stage, pixels = Stage(window), vtkUnsignedCharArray()
-    window.Render()
-    yield bool(window.SupportsOpenGL())
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # that there is no display; whether OpenGL works without one is found out next
+        plotter = pyvista.Plotter(off_screen=True, window_size=list(size), lighting="none")
+    plotter.enable_anti_aliasing("msaa", multi_samples=SMOOTHING_SAMPLES)
+    stage = Stage(plotter)
+    plotter.show(auto_close=False)
+    yield bool(plotter.render_window.SupportsOpenGL())
     with ExitStack() as stack:
         results = [stack.enter_context(Result(file)) for file in files]
         for index in indices:
@@ -68,13 +76,13 @@ def _rendered(
             stamps = [_stamp(result, time) for result in results]
             titles = [" · ".join([*captions[at : at + 1], stamp]) for at, stamp in enumerate(stamps)]
             look = stage.show_frames(results, time, look, titles, letter_size(min(size)))
-            window.Render()
-            window.GetPixelData(0, 0, size[0] - 1, size[1] - 1, True, pixels, 0)
-            yield np.ascontiguousarray(vtk_to_numpy(pixels).reshape(size[1], size[0], 3)[::-1])
+            plotter.render()
+            yield np.ascontiguousarray(plotter.image)
 
 
 def _stamp(result: Result, time: float) -> str:
     """With as many decimals as the step has, so that the caption does not jitter."""
-    step = result.scene.time.step
+    unit = DisplayUnit.of("s" * (result.scene.units == "SI"), magnitude=result.scene.time.end)
+    step = unit.from_si(result.scene.time.step)
     decimals = min(len(f"{step:.12f}".rstrip("0").partition(".")[2]), max(0, 2 - int(np.floor(np.log10(step)))))
-    return f"t = {result.time_of(result.index_at(time)):.{decimals}f}{' s' * (result.scene.units == 'SI')}"
+    return f"t = {unit.from_si(result.time_of(result.index_at(time))):.{decimals}f} {unit.symbol}".rstrip()

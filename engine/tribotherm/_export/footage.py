@@ -75,7 +75,8 @@ class Footage:
         return magnitude((frame.fields[name] if name in frame.fields else getattr(frame, name))[self.surface[0]])
 
     def shades(self, frame: Frame) -> Floats:
-        return np.clip(self.colouring.shades(self.values(frame)), 0, 1)
+        touching = frame.fields["contact_state"][self.surface[0]] > 0 if self.colouring.marks_free else None
+        return np.clip(self.colouring.shades(self.values(frame), touching), 0, 1)
 
     def colours(self, frame: Frame) -> Floats:
         return self.colouring.colours(self.shades(frame))

@@ -35,7 +35,9 @@ def painted(footage: Footage) -> Iterator[Ints]:
 
 def add_colour_bar(figure: Figure, axes: Any, footage: Footage) -> None:
     colouring = footage.colouring
-    scale = ScalarMappable(Normalize(colouring.low, colouring.high), ListedColormap(colouring.ramp() / 255))
+    scale = ScalarMappable(
+        Normalize(*map(colouring.unit.from_si, (colouring.low, colouring.high))), ListedColormap(colouring.ramp() / 255)
+    )
     figure.colorbar(scale, ax=axes, label=colouring.title, shrink=0.7)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 from matplotlib import colormaps
@@ -16,10 +16,18 @@ from .._export.picture import add_colour_bar, draw_frame
 from .._files import replacing
 from .._frame import Frame
 
-if TYPE_CHECKING:
-    from .convergence import Study
-
 SYMBOLS = {"edge": "h", "step": "k"}
+
+
+class Errors(Protocol):
+    """What a figure needs of a convergence study."""
+
+    @property
+    def rows(self) -> Sequence[dict[str, Any]]: ...
+
+    def series(self, varied: Any, /) -> Sequence[Any]: ...
+
+    def orders(self) -> dict[str, dict[str, float | None]]: ...
 
 
 def save_figure(figure: Figure, path: Path) -> None:
@@ -27,7 +35,7 @@ def save_figure(figure: Figure, path: Path) -> None:
         figure.savefig(draft, dpi=100)
 
 
-def convergence_figure(study: "Study") -> Figure:
+def convergence_figure(study: Errors) -> Figure:
     """Errors against h with a line for each k, and against k with a line for each h."""
     orders, varied = study.orders(), [name for name in SYMBOLS if study.series(name)]
     figure = Figure(figsize=(11, 4.2 * len(varied)), layout="constrained")
@@ -40,7 +48,7 @@ def convergence_figure(study: "Study") -> Figure:
     return figure
 
 
-def _error_lines(axes: Any, study: "Study", across: str, error: str) -> None:
+def _error_lines(axes: Any, study: Errors, across: str, error: str) -> None:
     other = "step" if across == "edge" else "edge"
     rows = [row for row in study.rows if row[across] != getattr(study, f"reference_{across}") and row[error] > 0]
     if not rows:

@@ -1,1 +1,1 @@
-"""Drawing scenes and results with VTK, for the window and for exported pictures alike."""
+"""Drawing scenes and results with pyvista, for the window and for exported pictures alike."""

@@ -12,11 +12,10 @@ from .._mesh.selection import selected
 from .._mesh.surface import Surface
 from .._scene.fields import POSITION_AND_TIME
 from .._scene.formula import evaluate, parse
-from .._scene.obstacles import axes_around
 from .._scene.scene import Scene
 from .camera import diagonal
+from .palette import Colour
 
-Colour = tuple[float, float, float]
 CONDITIONS: dict[str, Colour] = {
     "displacement": (0.1, 0.55, 0.25),
     "traction": (0.95, 0.5, 0.05),
@@ -25,22 +24,33 @@ CONDITIONS: dict[str, Colour] = {
     "heat_flux": (0.9, 0.3, 0.65),
     "convection": (0.4, 0.8, 0.95),
 }
-CONTACT, GRAVITY, FORCE, VELOCITY = (0.1, 0.7, 0.68), (0.42, 0.46, 0.55), (0.6, 0.38, 0.2), (0.15, 0.45, 0.95)
+CONTACT = (0.1, 0.7, 0.68)
+GRAVITY = (0.42, 0.46, 0.55)
+FORCE = (0.6, 0.38, 0.2)
+VELOCITY = (0.15, 0.45, 0.95)
 MOST_ARROWS = 24
-ARROW_PROFILE = np.array([[0, 0], [0.035, 0], [0.035, 0.68], [0.11, 0.68], [0, 1]])
-ARROW_SIDES = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Annotation:
+class Painted:
     title: str
     colour: Colour
     points: Floats
     facets: Ints
-    painted: bool = False  # on the body; otherwise arrows
 
 
-def annotations(scene: Scene, shape: Mesh | Surface, chosen: str) -> list[Annotation]:
+@dataclass(frozen=True, eq=False)
+class Arrows:
+    title: str
+    colour: Colour
+    starts: Floats
+    vectors: Floats
+
+
+Mark = Painted | Arrows
+
+
+def annotations(scene: Scene, shape: Mesh | Surface, chosen: str) -> list[Mark]:
     """The region whose key is `chosen` comes last, and so on top. Only that one is painted if it is the whole."""
     body, points = scene.body[0], padded(shape.points)
     facets = shape.boundary if isinstance(shape, Mesh) else shape.triangles
@@ -50,7 +60,7 @@ def annotations(scene: Scene, shape: Mesh | Surface, chosen: str) -> list[Annota
         for kind, colour in CONDITIONS.items()
         for at, each in enumerate(getattr(body, kind))
     ]
-    found = list(surface.motion_arrows())
+    found: list[Mark] = list(surface.motion_arrows())
     for key, title, colour, region, condition in sorted(regions, key=lambda each: each[0] == chosen):
         held = (
             selected(shape.points, facets, region, body.placement, getattr(shape, "regions", {}))
@@ -58,7 +68,7 @@ def annotations(scene: Scene, shape: Mesh | Surface, chosen: str) -> list[Annota
             else np.ones(len(facets), bool)
         )
         if held.any() and (region or key == chosen):
-            found.append(Annotation(title, colour, points, facets[held], painted=True))
+            found.append(Painted(title, colour, points, facets[held]))
         if held.any() and key.split(".")[2] in ("traction", "pressure"):
             found += _arrows(title, colour, *surface.load_arrows(np.flatnonzero(held), condition.value))  # type: ignore[union-attr]
     return found
@@ -84,7 +94,7 @@ class _Boundary:
         pushing = (vectors * normals).sum(axis=1, keepdims=True) < 0
         return places + 0.01 * self._size * normals - pushing * vectors, vectors
 
-    def motion_arrows(self) -> Iterator[Annotation]:
+    def motion_arrows(self) -> Iterator[Arrows]:
         body = self._scene.body[0]
         for title, colour, vector, beside in (
             ("Gravity", GRAVITY, self._scene.gravity, 1.15),
@@ -130,20 +140,9 @@ class _Boundary:
         return values[sizes.argmax()] / (sizes.max() or 1)
 
 
-def _arrows(title: str, colour: Colour, starts: Floats, vectors: Floats) -> list[Annotation]:
+def _arrows(title: str, colour: Colour, starts: Floats, vectors: Floats) -> list[Arrows]:
     lengths = np.linalg.norm(vectors, axis=1)
     drawn = lengths > 0.05 * lengths.max()
     if not drawn.any():
         return []
-    angles = np.linspace(0, 2 * np.pi, ARROW_SIDES, endpoint=False)
-    radii, heights = ARROW_PROFILE[:, :1], ARROW_PROFILE[:, 1:]
-    model = np.stack([radii * np.cos(angles), radii * np.sin(angles), heights + 0 * angles], axis=-1).reshape(-1, 3)
-    a = np.arange(len(model) - ARROW_SIDES)
-    b = a - a % ARROW_SIDES + (a + 1) % ARROW_SIDES
-    triangles = np.column_stack([a, b, b + ARROW_SIDES, a, b + ARROW_SIDES, a + ARROW_SIDES]).reshape(-1, 3)
-    points = [
-        start + length * model @ axes_around(vector)
-        for start, vector, length in zip(starts[drawn], vectors[drawn], lengths[drawn], strict=True)
-    ]
-    facets = triangles + len(model) * np.arange(len(points))[:, None, None]
-    return [Annotation(title, colour, np.vstack(points), facets.reshape(-1, 3))]
+    return [Arrows(title, colour, starts[drawn], vectors[drawn])]

@@ -5,13 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Floats, Ints
-from .._result import Result
+from .._arrays import Floats, Ints, Mask, magnitude
+from .._display_units import DisplayUnit
+from .._result import Result, nodal_values
 from .look import Look
 
 FOUNDATION_COLOUR = (0.62, 0.64, 0.67)  # sRGB
 STATES = {"free": (0.74, 0.76, 0.82), "slips": (0.93, 0.42, 0.13), "sticks": (0.13, 0.36, 0.78)}
 RAMP_WIDTH = 1024
+# Its lightness rises steadily as plasma's does, but from a blue that is light enough to show shading.
+THERMAL = np.array([(58, 104, 222), (140, 92, 214), (222, 84, 142), (250, 146, 62), (250, 236, 84)]) / 255
+# A contact field's ramp begins with the colour of the free surface, and its values come after that.
+FREE_SHADES = 2 / RAMP_WIDTH
 
 
 @dataclass(frozen=True)
@@ -20,42 +25,66 @@ class Colouring:
     colour_map: str
     low: float
     high: float
-    si: bool
+    unit: DisplayUnit
     peak: float | None = None  # the greatest value, if it lies well past the range
 
     @classmethod
     def of(cls, look: Look, results: Sequence[Result], spikes: bool = False) -> "Colouring":
-        si = all(result.scene.units == "SI" for result in results)
         if look.field == "contact_state":
-            return cls(look.field, look.colour_map, -0.5, 2.5, si)
+            return cls(look.field, look.colour_map, -0.5, 2.5, DisplayUnit())
         ranges = [look.range] if look.range else [each.field_range(look.field, spikes=spikes) for each in results]
-        low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
-        high, peak = high if high > low else low + 1, max(each.field_range(look.field)[1] for each in results)
-        return cls(look.field, look.colour_map, low, high, si, peak if peak > high + 0.1 * (high - low) else None)
+        low = min(low for low, _ in ranges)
+        high = max(high for _, high in ranges)
+        high = high if high > low else low + 1
+        peak = max(each.field_range(look.field)[1] for each in results)
+        si = all(result.scene.units == "SI" for result in results)
+        unit = DisplayUnit.of(Look.FIELDS[look.field][1] * si, look.units, max(abs(low), abs(high)))
+        return cls(look.field, look.colour_map, low, high, unit, peak if peak > high + 0.1 * (high - low) else None)
 
     @property
     def discrete(self) -> bool:
         return self.field == "contact_state"
 
     @property
-    def title(self) -> str:
-        title, unit = Look.FIELDS[self.field]
-        return f"{title} ({unit})" if unit and self.si else title
+    def marks_free(self) -> bool:
+        """Whether the surface out of contact is grey, so that even a light touch stands out."""
+        return self.field in Look.CONTACT_FIELDS and not self.discrete
 
-    def shades(self, values: Floats) -> Floats:
+    @property
+    def title(self) -> str:
+        return self.unit.heading(Look.FIELDS[self.field][0])
+
+    def shades(self, values: Floats, touching: Mask | None = None) -> Floats:
         """From 0 to 1 within the range. Single precision would lose a small change of a large value before this."""
-        return (values - self.low) / (self.high - self.low)
+        shades = (values - self.low) / (self.high - self.low)
+        if touching is None:
+            return shades
+        return np.where(touching | (values > 0), np.maximum(shades, 2 * FREE_SHADES), 0.0)
+
+    def nodal_shades(self, result: Result, index: int) -> Floats:
+        touching = nodal_values(result, "contact_state", index) > 0 if self.marks_free else None
+        return self.shades(magnitude(nodal_values(result, self.field, index)), touching)
 
     def colours(self, shades: Floats) -> Floats:
         """sRGB, from 0 to 1."""
         if self.discrete:
             return np.array(list(STATES.values()))[np.clip(3 * shades, 0, 2).astype(int)]
-        from matplotlib import colormaps
-
-        return colormaps[self.colour_map](np.clip(shades, 0.0, 1.0))[:, :3]
+        colours = _mapped(self.colour_map, np.clip(shades, 0.0, 1.0))
+        if self.marks_free:
+            colours[shades < FREE_SHADES] = STATES["free"]
+        return colours
 
     def ramp(self) -> Ints:
         return as_bytes(self.colours(np.linspace(0, 1, RAMP_WIDTH)))
+
+
+def _mapped(colour_map: str, shades: Floats) -> Floats:
+    if colour_map == "thermal":
+        stops = np.linspace(0, 1, len(THERMAL))
+        return np.column_stack([np.interp(shades, stops, channel) for channel in THERMAL.T])
+    from matplotlib import colormaps
+
+    return colormaps[colour_map](shades)[:, :3]
 
 
 def as_bytes(colours: Floats) -> Ints:

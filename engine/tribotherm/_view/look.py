@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
+from .._display_units import DisplayUnit
 from .._errors import TribothermError
 
 CUT_AXES = ("x", "y", "z", "-x", "-y", "-z")
@@ -23,7 +24,8 @@ class Look:
         "displacement": ("Displacement", "m"),
         "velocity": ("Speed", "m/s"),
     }
-    COLOUR_MAPS: ClassVar[tuple[str, ...]] = ("plasma", "inferno", "viridis", "turbo", "coolwarm", "gray")
+    CONTACT_FIELDS: ClassVar[tuple[str, ...]] = ("contact_pressure", "slip_speed", "contact_state")
+    COLOUR_MAPS: ClassVar[tuple[str, ...]] = ("thermal", "plasma", "inferno", "viridis", "turbo", "coolwarm", "gray")
     VIEWS: ClassVar[dict[str, tuple[float, float]]] = {  # azimuth and elevation
         "home": (18, 16),
         "front": (0, 0),
@@ -35,7 +37,7 @@ class Look:
     }
 
     field: str = "temperature"
-    colour_map: str = "plasma"
+    colour_map: str = "thermal"
     range: tuple[float, float] | None = None  # of the colours; otherwise that of all frames
     deformation: float = 1.0  # magnifies the change of shape, but not a free body's flight
     edges: bool = False
@@ -47,11 +49,15 @@ class Look:
     span: float | None = None  # the length that the picture's shorter side covers there
     follow: bool = True  # the camera travels with the body
     dark: bool = False
+    units: str = "SI"  # of the legend, from `DisplayUnit.SYSTEMS`
+    forces: bool = False  # arrows for the contact forces
+    inset: bool = True  # with a contact field, a second picture from the foundation's side
 
     def __post_init__(self) -> None:
         for what, value, known in (
             ("field", self.field, self.FIELDS),
             ("colour map", self.colour_map, self.COLOUR_MAPS),
+            ("system of units", self.units, DisplayUnit.SYSTEMS),
         ):
             if value not in known:
                 raise TribothermError(f"There is no {what} {value!r}; choose from {', '.join(known)}.")

@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
-from vtkmodules.vtkFiltersCore import vtkPolyDataNormals
 
 from .._arrays import Floats, Ints, bounds_of, padded
 from .._mesh.mesh import Mesh
@@ -23,21 +21,22 @@ _known: WeakKeyDictionary[Mesh | Surface, dict[Cut, "Skin"]] = WeakKeyDictionary
 class Skin:
     """A vertex on a crease appears once for each side, so that shading is smooth everywhere else."""
 
-    nodes: Ints  # two for each vertex, which lies between them
-    weights: Floats | None  # of the second node; without a cut there is only the first
+    nodes: Ints  # of each vertex: its node, or with a cut the four that it lies between
+    weights: Floats | None  # of those four
     triangles: Ints
     rest: Floats  # the undeformed vertices, in 3D
     bounds: Floats  # of the whole body, cut or not
 
     def at_vertices(self, values: Floats) -> Floats:
-        first = values.take(self.nodes[0], axis=0)
-        return first if self.weights is None else first + (self.weights * (values[self.nodes[1]] - first).T).T
+        taken = values.take(self.nodes, axis=0)
+        return taken if self.weights is None else np.einsum("vc,vc...->v...", self.weights, taken)
 
     def deformed(self, result: Result, index: int, magnification: float) -> tuple[Floats, Floats]:
         """The vertices in a frame, and how far the body as a whole has gone."""
         displacement = padded(nodal_values(result, "displacement", index))
         sample = slice(None, None, max(1, len(displacement) // 2000))
-        travel, moved = displacement[sample].mean(axis=0), self.at_vertices(displacement)
+        travel = displacement[sample].mean(axis=0)
+        moved = self.at_vertices(displacement)
         if magnification == 1 or result.scene.body[0].displacement:  # a support must stay where it is
             return self.rest + magnification * moved, magnification * travel
         rest = padded(result.mesh.points[sample])
@@ -58,32 +57,29 @@ def skin_of(shape: Mesh | Surface, cut: Cut = None) -> Skin:
 
 
 def _made(shape: Mesh | Surface, cut: Cut) -> Skin:
-    points, weights = padded(shape.points), None
+    points = padded(shape.points)
+    weights = None
     if isinstance(shape, Mesh) and cut:
-        pairs, weights, triangles = cut_surface(shape, *cut)
-        nodes, rest = pairs.T, points[pairs[:, 0]] + weights[:, None] * (points[pairs[:, 1]] - points[pairs[:, 0]])
+        nodes, weights, triangles = cut_surface(shape, *cut)
+        rest = np.einsum("vc,vcd->vd", weights, points[nodes])
+    elif isinstance(shape, Mesh):
+        nodes, triangles = shape.visible_surface()
+        rest = points[nodes]
     else:
-        visible, triangles = (
-            shape.visible_surface() if isinstance(shape, Mesh) else (np.arange(len(points)), shape.triangles)
-        )
-        nodes, rest = visible[None], points[visible]
+        nodes = np.arange(len(points))
+        triangles = shape.triangles
+        rest = points
     origins, triangles = _split_at_creases(rest, triangles)
     weights = None if weights is None else weights[origins]
-    return Skin(np.ascontiguousarray(nodes[:, origins]), weights, triangles, rest[origins], bounds_of(points))
+    return Skin(nodes[origins], weights, triangles, rest[origins], bounds_of(points))
 
 
 def _split_at_creases(points: Floats, triangles: Ints) -> tuple[Ints, Ints]:
     bounds = bounds_of(points)
     surface = polydata((points - bounds[0]) / np.ptp(bounds, axis=0).max(), triangles)
-    origins = numpy_to_vtk(np.arange(len(points)), deep=True)
-    origins.SetName("origin")
-    surface.GetPointData().AddArray(origins)
-    splitter = vtkPolyDataNormals(feature_angle=CREASE_DEGREES, consistency=False, splitting=True)
-    splitter.SetInputData(surface)
-    splitter.Update()
-    split = splitter.GetOutput()
-    corners = vtk_to_numpy(split.GetPolys().GetConnectivityArray())
-    return vtk_to_numpy(split.GetPointData().GetArray("origin")).copy(), corners.reshape(-1, 3).copy()
+    surface.point_data["origin"] = np.arange(len(points))
+    split = surface.compute_normals(split_vertices=True, consistent_normals=False, feature_angle=CREASE_DEGREES)
+    return np.array(split.point_data["origin"]), np.array(split.regular_faces)
 
 
 def _best_turn(before: Floats, after: Floats, dimension: int) -> Floats:

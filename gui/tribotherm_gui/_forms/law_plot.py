@@ -11,8 +11,8 @@ from tribotherm import Scene, SceneError
 
 from .._models.document import Document
 from .._style import COLOURS, label
-from .._view.charts import new_plot, themed
 from .number_field import NumberField
+from .plots import new_plot, themed
 from .widgets import row
 
 SPANS = {"compliance": (0.0, 0.05), "exchange": (-1.0, 3.0)}

@@ -1,19 +1,19 @@
 """Noting unsaved edits as they are made, and bringing them back, with the runs, after a crash."""
 
 import shutil
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import QObject, QTimer
 
 from tribotherm import Result, Scene, TribothermError
 
-from .journal import counted
-from .runs import Recording
-
-if TYPE_CHECKING:
-    from .workbench import Workbench
+from .document import Document
+from .geometry import Geometry
+from .journal import Journal, counted
+from .runs import Recording, Runs
 
 DELAY_MS = 300
 # What was recovered may be what crashed the window. It is on trial for this long, and gets no second chance.
@@ -21,16 +21,21 @@ TRIAL_MS = 10_000
 
 
 class Autosave(QObject):
-    def __init__(self, workbench: "Workbench") -> None:
+    def __init__(
+        self, document: Document, geometry: Geometry, runs: Runs, journal: Journal, in_background: Callable[..., None]
+    ) -> None:
         super().__init__()
-        self._workbench, self._complained = workbench, False
-        self._soon, self._trial = (
-            QTimer(self, singleShot=True, interval=DELAY_MS),
-            QTimer(self, singleShot=True, interval=TRIAL_MS),
-        )
+        self._document = document
+        self._geometry = geometry
+        self._runs = runs
+        self._journal = journal
+        self._in_background = in_background
+        self._complained = False
+        self._soon = QTimer(self, singleShot=True, interval=DELAY_MS)
+        self._trial = QTimer(self, singleShot=True, interval=TRIAL_MS)
         for timer in (self._soon, self._trial):
             timer.timeout.connect(self.save)
-        for signal in (workbench.document.changed, workbench.runs.changed):
+        for signal in (self._document.changed, self._runs.changed):
             signal.connect(self._request)
 
     def stop(self) -> None:
@@ -39,30 +44,29 @@ class Autosave(QObject):
         self._soon.timeout.disconnect(self.save)
 
     def save(self) -> None:
-        workbench, document = self._workbench, self._workbench.document
+        document = self._document
         notes = {
             "scene": document.scene.to_dict() if document.modified else None,
             "name": document.name,
             "path": document.path and str(document.path),
-            "runs": {each.result.path.name: [each.name, each.scene_name] for each in workbench.runs.all},
+            "runs": {each.result.path.name: [each.name, each.scene_name] for each in self._runs.all},
             "on_trial": self._trial.isActive(),
         }
-        if not workbench.runs.scratch.note(notes) and not self._complained:
+        if not self._runs.scratch.note(notes) and not self._complained:
             self._complained = True
-            workbench.journal.warn(f"Edits cannot be autosaved in {workbench.runs.scratch.folder}. Is the disk full?")
+            self._journal.warn(f"Edits cannot be autosaved in {self._runs.scratch.folder}. Is the disk full?")
 
     def recover(self) -> None:
-        workbench = self._workbench
-        if not (found := workbench.runs.scratch.abandoned()):
+        if not (found := self._runs.scratch.abandoned()):
             return
         folder, notes = found
         if notes.get("on_trial"):
             with suppress(OSError):
                 kept = folder.rename(folder.with_name(folder.name.replace("running", "crashed")))
-                workbench.journal.warn(f"Tribotherm ended again just after recovering your work. It is in {kept}.")
+                self._journal.warn(f"Tribotherm ended again just after recovering your work. It is in {kept}.")
             return
         self._trial.start()
-        workbench.file(
+        self._in_background(
             "Recovering", lambda: self._read(folder, notes), lambda outcome: self._adopt(folder, notes, *outcome)
         )
 
@@ -74,7 +78,7 @@ class Autosave(QObject):
         path, recordings = Path(notes["path"]) if notes.get("path") else None, []
         scene = Scene.from_dict(notes["scene"], path and path.parent) if notes.get("scene") else None
         for file in sorted(folder.glob("run-*.h5"), key=lambda file: file.stat().st_mtime):
-            moved, name = self._workbench.runs.next_file()
+            moved, name = self._runs.next_file()
             with suppress(TribothermError):
                 if len(result := Result(shutil.move(file, moved))):
                     name, scene_name = notes.get("runs", {}).get(file.name, (name, notes.get("name", "")))
@@ -84,15 +88,15 @@ class Autosave(QObject):
         return scene, recordings
 
     def _adopt(self, folder: Path, notes: dict[str, Any], scene: Scene | None, recordings: list[Recording]) -> None:
-        workbench, path = self._workbench, Path(notes["path"]) if notes.get("path") else None
+        path = Path(notes["path"]) if notes.get("path") else None
         if scene:
-            workbench.document.replace(scene, notes["name"], path)
-            workbench.document.mark_unsaved()
+            self._document.replace(scene, notes["name"], path)
+            self._document.mark_unsaved()
         elif recordings:
-            workbench.geometry.use(recordings[-1].result.scene, recordings[-1].result.mesh)
-            workbench.document.replace(recordings[-1].result.scene, recordings[-1].scene_name)
+            self._geometry.use(recordings[-1].result.scene, recordings[-1].result.mesh)
+            self._document.replace(recordings[-1].result.scene, recordings[-1].scene_name)
         for recording in recordings:
-            workbench.runs.add(recording)
+            self._runs.add(recording)
         self.save()
         shutil.rmtree(folder, ignore_errors=True)
         what = ["your unsaved edits"] * bool(scene) + [counted(len(recordings), "run")] * bool(recordings)
@@ -100,4 +104,4 @@ class Autosave(QObject):
             not each.result.complete for each in recordings
         )
         if what:
-            workbench.journal.tell(f"Tribotherm did not close properly. Recovered {' and '.join(what)}.{resume}")
+            self._journal.tell(f"Tribotherm did not close properly. Recovered {' and '.join(what)}.{resume}")

@@ -1,11 +1,12 @@
-"""The values that the colours span. All frames share them, and they change seldom."""
+"""The values that the colours span. All frames share them, and during a run they change seldom."""
 
 import math
 
-# Consistent heat capacity makes temperatures dip a little below the coldest; that deserves no colours.
+# A range may be passed by this share before it grows, as temperatures dip a little below the coldest.
 OVERSHOOT = 0.03
-HEADROOM = 1.0
-NOISE, SMALLEST = 1e-7, 1e-11
+LEAST_HEADROOM = 0.15
+NOISE = 1e-7
+SMALLEST = 1e-11
 
 
 class ColourScale:
@@ -13,27 +14,25 @@ class ColourScale:
         self.fit(low, high)
 
     def fit(self, low: float, high: float) -> None:
-        """Just cover the range, between round numbers."""
-        self._settled = high - low > NOISE * abs(low) + SMALLEST
-        if not self._settled:
-            low = round(low, 6)
-            high = low + 1
+        self._settled = _is_more_than_noise(low, high)
+        self.low = low if self._settled else round(low, 6)
+        self.high = high if self._settled else self.low + 1
+
+    def cover(self, low: float, high: float, progress: float = 0.0) -> None:
+        """Take in a run's range so far. So as not to flicker it grows ahead, the less the further the run has come."""
+        if not _is_more_than_noise(low, high):
+            return
         slack = OVERSHOOT * (high - low)
-        tick = _round_step((high - low) / 6)
-        self.low = math.floor((low + slack) / tick) * tick
-        self.high = math.ceil((high - slack) / tick) * tick
-
-    def cover(self, low: float, high: float) -> None:
-        """Take in a run's range so far. When it must grow it grows well ahead, so as not to flicker."""
-        span = high - low
-        slack = OVERSHOOT * (self.high - self.low)
-        below, above = low < self.low - slack, high > self.high + slack
-        if not self._settled and span > NOISE * abs(low) + SMALLEST:
-            self.fit(low, high + HEADROOM * span)
-        elif below or above:
-            self.fit(low - 0.25 * HEADROOM * span * (below and not above), high + HEADROOM * span * above)
+        room = max(1 - progress, LEAST_HEADROOM) * (high - low)
+        step = 10.0 ** math.floor(math.log10(room / 2))
+        if not self._settled:
+            self._settled = True
+            self.high = max(self.low, low)
+        if low < self.low - slack:
+            self.low = math.floor((low - room / 4) / step) * step
+        if high > self.high + slack:
+            self.high = round((high + room) / step) * step
 
 
-def _round_step(least: float) -> float:
-    power = 10.0 ** math.floor(math.log10(least))
-    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least * (1 - 1e-9))
+def _is_more_than_noise(low: float, high: float) -> bool:
+    return high - low > NOISE * abs(low) + SMALLEST

@@ -56,6 +56,7 @@ class Geometry(QObject):
         self._document, self._journal = document, journal
         self.loading, self.importing, self.meshing = Task(journal), Task(journal), Task(journal)
         self.shape: Shape | None = None
+        self.last_shape: Shape | None = None  # of this scene, to show while its settings give none
         self._loaded: object = None  # what `shape` was made from
         self._file: tuple[object, Surface | Mesh] | None = None
         self._waiting: Callable[[Mesh], None] | None = None
@@ -173,7 +174,8 @@ class Geometry(QObject):
             task.shut_down()
 
     def _forget(self) -> None:
-        self._loaded, self._waiting, self._reframe = None, None, True
+        self._loaded = self._waiting = self.last_shape = None
+        self._reframe = True
         self._made_here.clear()
         self.meshing.cancel()
         self.importing.cancel()
@@ -210,8 +212,12 @@ class Geometry(QObject):
             )
 
     def _show(self, wanted: tuple[object, bool], shape: Shape | None) -> None:
-        self.shape, self._loaded = shape, wanted
+        self.shape = shape
+        self._loaded = wanted
         if self.current:
+            self.last_shape = shape or self.last_shape
+            if self.last_shape and self.last_shape.points.shape[1] != self._document.scene.dimension:
+                self.last_shape = None
             if shape is None:
                 self._waiting = None
             self.changed.emit()

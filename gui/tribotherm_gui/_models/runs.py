@@ -36,7 +36,8 @@ class Recording:
         if name not in self._scales:
             self._scales[name] = ColourScale(*self.result.field_range(name, spikes=False))
         elif self.growing:
-            self._scales[name].cover(*self.result.field_range(name, spikes=False))
+            progress = self.result.time_of(-1) / self.result.scene.time.end
+            self._scales[name].cover(*self.result.field_range(name, spikes=False), progress)
         return self._scales[name]
 
     def settle(self) -> None:

@@ -5,10 +5,12 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from tribotherm import Look
+from tribotherm import DisplayUnit, Look
 
 from .picking import Picking
 from .points import Array
+from .preferences import Preferences
+from .quality import AUTOMATIC, QUALITIES
 from .runs import Runs
 
 MOST_PROBES = 6
@@ -18,11 +20,16 @@ class Viewing(QObject):
     changed = Signal()
     moved = Signal()  # only the camera did
     probed = Signal()
+    units_changed = Signal()
 
-    def __init__(self, runs: Runs) -> None:
+    def __init__(self, runs: Runs, preferences: Preferences) -> None:
         super().__init__()
         self._runs = runs
-        self.look = Look()
+        self._preferences = preferences
+        units = preferences.get("units", Look.units)
+        self.look = Look(units=units if units in DisplayUnit.SYSTEMS else Look.units)
+        quality = preferences.get("quality", AUTOMATIC)
+        self.quality = quality if quality in QUALITIES else AUTOMATIC
         self.subject = ""  # the entry of the model tree
         self.picking: Picking | None = None
         self.probes: list[Array] = []  # points of the undeformed body
@@ -32,6 +39,16 @@ class Viewing(QObject):
             settings = {"range": None} | settings
         self.look = replace(self.look, **settings)
         self.changed.emit()
+
+    def choose_quality(self, quality: str) -> None:
+        self.quality = quality
+        self._preferences.set("quality", quality)
+        self.changed.emit()
+
+    def choose_units(self, system: str) -> None:
+        self._preferences.set("units", system)
+        self.change(units=system)
+        self.units_changed.emit()
 
     def move_camera(self, **settings: Any) -> None:
         self.look = replace(self.look, **settings)

@@ -34,14 +34,21 @@ class Workbench(QObject):
         self.geometry = geometry = Geometry(self.document, self.journal)
         self.obstacles = Obstacles(self.document, self.journal)
         self.runner = Runner(self.journal, self.runs)
-        self.playback, self.viewing = Playback(self.runner, self.runs), Viewing(self.runs)
+        self.playback = Playback(self.runner, self.runs)
+        self.viewing = Viewing(self.runs, self.preferences)
         self.filing = Task(self.journal)  # opens, saves or exports a result
         self.quiet_tasks = geometry.loading, self.obstacles.task  # they follow edits by themselves
         self.tasks = self.filing, geometry.importing, geometry.meshing, self.runner.task, *self.quiet_tasks
-        self.autosave, self._edited = Autosave(self), self.document.state
+        self.autosave = Autosave(self.document, geometry, self.runs, self.journal, self.file)
+        self._edited = self.document.state
         self.document.changed.connect(self._on_edit)
         geometry.exchanged.connect(self._on_new_body)
-        for signal in (geometry.changed, self.runs.changed, *(task.changed for task in self.tasks)):
+        for signal in (
+            geometry.changed,
+            self.runs.changed,
+            self.viewing.units_changed,
+            *(task.changed for task in self.tasks),
+        ):
             signal.connect(self.changed)
 
     @property

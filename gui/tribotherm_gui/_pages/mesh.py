@@ -29,7 +29,7 @@ class MeshPage(Page):
         geometry = self.workbench.geometry
         shape, meshing = geometry.shape, geometry.meshing
         surface, given = shape and shape.surface, hasattr(self.document.scene.body[0].mesh, "file")
-        self._form.setVisible(bool(surface) or not given)
+        self._form.setVisible(bool(surface) or not given or shape is None)
         self._form.setEnabled(not meshing.busy)
         self._make.setVisible(bool(shape and not shape.mesh) and not meshing.busy)
         self._make.setEnabled(self.workbench.can_run)

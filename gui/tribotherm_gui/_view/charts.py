@@ -10,31 +10,13 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QScrollArea, QWidget
 
 from tribotherm import TribothermError
 
+from .._forms.plots import new_plot, themed
 from .._models.series import Series, Topic
 from .._models.workbench import Workbench
-from .._style import COLOURS, configured, label
+from .._style import configured, label
 from .tools import CURVE_COLOURS
 
 REDRAW_MS = 400
-
-
-def themed(plot: Any) -> None:
-    plot.setBackground(COLOURS["base"])
-    for side in ("left", "bottom"):
-        plot.getAxis(side).setPen(COLOURS["hint"])
-        plot.getAxis(side).setTextPen(COLOURS["ink"])
-
-
-def new_plot() -> Any:
-    import pyqtgraph  # slow to import, and many runs never need it
-
-    plot = pyqtgraph.PlotWidget(enableMenu=False)
-    plot.showGrid(x=True, y=True, alpha=0.12)
-    for side in ("left", "bottom"):
-        # Only before the axis has a label: later this call would leave the ticks scaled.
-        plot.getAxis(side).enableAutoSIPrefix(False)
-    themed(plot)
-    return plot
 
 
 class Chart(QWidget):

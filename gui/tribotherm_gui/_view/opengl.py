@@ -1,8 +1,13 @@
-"""Whether 3D pictures can be drawn here. VTK would find out by crashing."""
+"""Whether 3D pictures can be drawn here, and by what. VTK would find out by crashing."""
 
+from dataclasses import dataclass
+
+from PySide6.QtCore import QCoreApplication, Qt
 from PySide6.QtGui import QOffscreenSurface, QOpenGLContext, QSurfaceFormat
 
 NEEDED = 3, 2
+GL_RENDERER = 0x1F01
+SOFTWARE_RENDERERS = ("llvmpipe", "softpipe", "swrast", "software", "swiftshader", "basic render")
 EXPLANATION = (
     "The 3D view needs OpenGL 3.2, and {found}.\n\n"
     "Everything else works: you can set up by numbers, run, read the charts and export.\n\n"
@@ -19,18 +24,31 @@ def request_format() -> None:
     wanted.setVersion(*NEEDED)
     wanted.setSwapInterval(0)  # waiting for the screen would hold the event loop
     QSurfaceFormat.setDefaultFormat(wanted)
+    QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_DontCreateNativeWidgetSiblings)  # only the view is one
 
 
-def obstacle_to_drawing() -> str:
-    """An explanation, or nothing if OpenGL works."""
-    context, surface = QOpenGLContext(), QOffscreenSurface()
+@dataclass(frozen=True)
+class Graphics:
+    trouble: str = ""  # why nothing can be drawn
+    renderer: str = ""  # as OpenGL names it
+
+    @property
+    def in_software(self) -> bool:
+        return any(name in self.renderer.lower() for name in SOFTWARE_RENDERERS)
+
+
+def examine_graphics() -> Graphics:
+    context = QOpenGLContext()
+    surface = QOffscreenSurface()
     if not context.create():
-        return EXPLANATION.format(found="this computer offers none that works")
+        return Graphics(EXPLANATION.format(found="this computer offers none that works"))
     surface.create()
     if not context.makeCurrent(surface):
-        return EXPLANATION.format(found="it could not be started")
+        return Graphics(EXPLANATION.format(found="it could not be started"))
     version = context.format().majorVersion(), context.format().minorVersion()
+    renderer = str(context.functions().glGetString(GL_RENDERER))
     context.doneCurrent()
     if version < NEEDED or context.isOpenGLES():
-        return EXPLANATION.format(found=f"this computer has {'ES ' * context.isOpenGLES()}{version[0]}.{version[1]}")
-    return ""
+        found = f"this computer has {'ES ' * context.isOpenGLES()}{version[0]}.{version[1]}"
+        return Graphics(EXPLANATION.format(found=found))
+    return Graphics(renderer=renderer)

@@ -1,50 +1,97 @@
-"""The 3D picture as a widget: the mouse moves its camera or works a tool, whose marks are drawn over it."""
-
-from collections.abc import Callable
+"""The 3D picture. The mouse moves its camera or works a tool, whose marks are drawn over it."""
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QImage, QKeyEvent, QMouseEvent, QPainter, QPen, QPicture, QResizeEvent, QWheelEvent
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QWidget
+from pyvistaqt import QtInteractor
 
 from tribotherm import Stage
 
 from .._models.points import Array
 from .._models.workbench import Workbench
-from .canvas import Canvas, Layers
+from .._style import COLOURS
 from .handles import AXIS_COLOURS, Handles
 from .tools import Picker, Prober, Sight, Tool
 
 DEGREES_A_PIXEL = 0.4
 ZOOM_A_NOTCH = 1.15
-Button, Modifier = Qt.MouseButton, Qt.KeyboardModifier
+AXES_PIXELS = 110
+Button = Qt.MouseButton
+Modifier = Qt.KeyboardModifier
 
 
-class Picture(QWidget):
+class ToolMarks(QWidget):
+    """A clear sheet over the picture."""
+
+    def __init__(self, picture: QWidget) -> None:
+        super().__init__(picture)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self._tool: Tool | None = None
+
+    def follow(self, tool: Tool) -> None:
+        self._tool = tool
+        self.setVisible(tool.has_marks)
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._tool:
+            with QPainter(self) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                self._tool.paint(painter)
+
+
+class Picture(QtInteractor):
+    """The mouse changes the `Look`, not VTK's camera, so that all panes, films and Blender get the same view."""
+
+    resized = Signal()
+
     def __init__(self, workbench: Workbench) -> None:
-        super().__init__()
-        self._workbench, self._viewing = workbench, workbench.viewing
-        self.canvas = Canvas(self._layers)
-        self.sight = Sight(self, Stage(self.canvas.vtk))
-        self._holder = QWidget.createWindowContainer(self.canvas, self)
-        self._holder.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._holder.setAcceptDrops(False)
-        self._holder.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self._axes: tuple[object, Layers] = None, []
-        self.handles = Handles(workbench, self.sight)
-        self._picker, self._prober = Picker(workbench, self.sight), Prober(workbench, self.sight)
-        self._held: Tool | None = None
-        self._pressed: Array | None = None
-        self._last, self._dragged = np.zeros(2), False
-        self.setMouseTracking(True)
+        super().__init__(multi_samples=0, auto_update=False, lighting="none")
+        # With a native window of its own, Qt does not compose the whole main window with OpenGL for each frame.
+        self.setAttribute(Qt.WidgetAttribute.WA_DontCreateNativeAncestors)
+        self.setAcceptDrops(False)  # the main window opens them
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("3D view")
+        self._workbench = workbench
+        self._viewing = workbench.viewing
+        self.sight = Sight(self, Stage(self))
+        self.handles = Handles(workbench, self.sight)
+        self._region_picker = Picker(workbench, self.sight)
+        self._prober = Prober(workbench, self.sight)
+        self._tool_marks = ToolMarks(self)
+        self._held: Tool | None = None
+        self._pressed: Array | None = None
+        self._last = np.zeros(2)
+        self._dragged = False
+        x, y, z = (colour.name() for colour in AXIS_COLOURS)
+        self._axes = self.add_axes(x_color=x, y_color=y, z_color=z, xlabel="x", ylabel="y", label_size=(0.3, 0.16))
 
     @property
     def tool(self) -> Tool:
         if self._workbench.playback.shown:
             return self._prober
-        return self._picker if self._viewing.picking else self.handles
+        return self._region_picker if self._viewing.picking else self.handles
+
+    @property
+    def dragging(self) -> bool:
+        return self._pressed is not None and self._dragged
+
+    def fit_window(self) -> None:
+        """Qt tells VTK of a new size only when it paints, but the stage lays its panes out before that."""
+        size = self.size() * self.devicePixelRatioF()
+        self.render_window.SetSize(max(1, size.width()), max(1, size.height()))
+
+    def draw(self, samples: int) -> None:
+        self.render_window.SetMultiSamples(samples)
+        self._place_axes()
+        self.render()
+        self._tool_marks.follow(self.tool)
+
+    def resizeGL(self, width: int, height: int) -> None:
+        super().resizeGL(width, height)
+        self._tool_marks.resize(width, height)
+        self.resized.emit()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed = self._last = _place(event)
@@ -53,13 +100,16 @@ class Picture(QWidget):
         self._held = self.tool if plain and self.tool.grab(self._last) else None
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        place, control = _place(event), bool(event.modifiers() & Modifier.ControlModifier)
+        place = _place(event)
+        control = bool(event.modifiers() & Modifier.ControlModifier)
         if self._pressed is None:
             self.setCursor(self.tool.hover(place))
             return
         if not self._dragged and np.abs(place - self._pressed).sum() < QApplication.startDragDistance() / 2:
             return
-        step, self._last, self._dragged = place - self._last, place, True
+        step = place - self._last
+        self._last = place
+        self._dragged = True
         if self._held:
             self._held.drag(place, control)
             self._viewing.moved.emit()
@@ -74,7 +124,9 @@ class Picture(QWidget):
             )
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        held, pressed, self._held, self._pressed = self._held, self._pressed, None, None
+        held = self._held
+        pressed = self._pressed
+        self._held = self._pressed = None
         control = bool(event.modifiers() & Modifier.ControlModifier)
         if held:
             held.release(keep=self._dragged, control=control)
@@ -97,54 +149,27 @@ class Picture(QWidget):
         elif event.key() == Qt.Key.Key_Escape:
             self._viewing.pick_with(None)
         else:
-            super().keyPressEvent(event)
+            event.ignore()  # VTK's own keys would close the view, or turn it to wireframe
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._holder.resize(event.size())
-
-    def _layers(self) -> Layers:
-        if (turned := (self.sight.stage.camera()[1].tolist(), self.height(), self.devicePixelRatioF())) != self._axes[
-            0
-        ]:
-            self._axes = turned, self._rastered(self._paint_axes)
-        return [*self._axes[1], *self._rastered(self.tool.paint)]
-
-    def _rastered(self, paint: Callable[[QPainter], None]) -> Layers:
-        """Only the part that is painted on. OpenGL's own painter would not smooth the lines."""
-        record = QPicture()
-        with QPainter(record) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            paint(painter)
-        if (
-            record.boundingRect().isEmpty()
-            or (box := record.boundingRect().adjusted(-20, -20, 20, 20) & self.rect()).isEmpty()
-        ):
-            return []
-        image = QImage(box.size() * self.devicePixelRatioF(), QImage.Format.Format_RGBA8888_Premultiplied)
-        image.setDevicePixelRatio(self.devicePixelRatioF())
-        image.fill(0)
-        with QPainter(image) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.translate(-box.topLeft())
-            paint(painter)
-        return [(QPointF(box.topLeft()), image)]
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        event.ignore()
 
     def _shift(self, pixels: Array) -> None:
-        look, (right, up, _) = self._viewing.look, self.sight.stage.camera()[1]
+        look = self._viewing.look
+        right, up, _ = self.sight.stage.camera()[1]
         if look.focus:
             step = (pixels[1] * up - pixels[0] * right) * self.sight.pixel_length()
             self._viewing.move_camera(focus=tuple((look.focus + step).tolist()))
 
-    def _paint_axes(self, painter: QPainter) -> None:
-        origin, axes = QPointF(46, self.height() - 46), self.sight.stage.camera()[1]
-        for axis in np.argsort(axes[2]):
-            if np.hypot(*axes[:2, axis]) > 0.1:
-                along = QPointF(axes[0, axis], -axes[1, axis])
-                painter.setPen(QPen(AXIS_COLOURS[axis], 2))
-                painter.drawLine(QLineF(origin, origin + along * 26))
-                painter.drawText(
-                    QRectF(-8, -8, 16, 16).translated(origin + along * 35), Qt.AlignmentFlag.AlignCenter, "xyz"[axis]
-                )
+    def _place_axes(self) -> None:
+        left, bottom, right, top = self.renderer.viewport
+        sides = np.maximum(self.sight.size * [right - left, top - bottom], 1)
+        self.renderer.axes_widget.SetViewport(0, 0, *min(AXES_PIXELS, sides.min() / 3) / sides)
+        self._axes.SetZAxisLabelText("" if self.sight.flat else "z")
+        ink = COLOURS["ink"]
+        for axis in "XYZ":
+            letter = getattr(self._axes, f"Get{axis}AxisCaptionActor2D")().GetCaptionTextProperty()
+            letter.SetColor(ink.redF(), ink.greenF(), ink.blueF())
 
 
 def _place(event: QMouseEvent | QWheelEvent) -> Array:

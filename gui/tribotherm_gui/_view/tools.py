@@ -47,6 +47,11 @@ class Tool:
     def __init__(self, workbench: Workbench, sight: Sight) -> None:
         self.workbench, self.sight = workbench, sight
 
+    @property
+    def has_marks(self) -> bool:
+        """Whether `paint` may draw anything."""
+        return True
+
     def hover(self, place: Array) -> Qt.CursorShape:
         return Qt.CursorShape.ArrowCursor
 
@@ -64,6 +69,10 @@ class Tool:
 
 
 class Prober(Tool):
+    @property
+    def has_marks(self) -> bool:
+        return bool(self.workbench.viewing.probes)
+
     def click(self, place: Array, control: bool) -> None:
         hit = self.sight.stage.pick(*place / self.sight.size)
         if hit or not control:

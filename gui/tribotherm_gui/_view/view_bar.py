@@ -56,14 +56,14 @@ class ViewBar(QToolBar):
         self.addSeparator()
         self.addWidget(self.cut)
         self._cut_slider = self.addWidget(self.cut_place)
-        self.addAction(commands["Edges"])
+        self.addActions([commands["Edges"], commands["Forces"]])
         spacer = QWidget()
         spacer.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.addWidget(spacer)
         self._views = self._drop_down("Views", "cube-scan", "The standard views", views)
         self.addWidget(self._views)
         self.addActions([commands["Fit"], commands["Follow"]])
-        for name in ("Edges", "Fit", "Follow"):
+        for name in ("Edges", "Forces", "Fit", "Follow"):
             self.widgetForAction(commands[name]).setFocusPolicy(Qt.FocusPolicy.TabFocus)
         for signal in (workbench.changed, workbench.playback.changed, self._viewing.changed):
             signal.connect(self._refresh)
@@ -114,5 +114,7 @@ class ViewBar(QToolBar):
         self.cut.setCurrentIndex(list(CUTS.values()).index(look.cut[0] if look.cut else ""))
         self._cut_slider.setVisible(self.cut.isEnabled() and look.cut is not None)
         self._views.setEnabled((mesh.dimension if mesh else workbench.document.scene.dimension) == 3)
-        self._commands["Edges"].setChecked(look.edges)
-        self._commands["Follow"].setChecked(look.follow)
+        self._commands["Forces"].setEnabled(showing is not None)
+        switches = {"Edges": look.edges, "Forces": look.forces, "Contact inset": look.inset, "Follow": look.follow}
+        for name, on in switches.items():
+            self._commands[name].setChecked(on)

@@ -11,16 +11,18 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from tribotherm import Look, TribothermError
 
+from .._models.quality import QUALITIES, Quality, automatic_quality
 from .._models.task import Task
 from .._models.workbench import Workbench
 from .._style import configured, label
-from .opengl import obstacle_to_drawing
+from .opengl import examine_graphics
 
 if TYPE_CHECKING:
     from .picture import Picture
 
 # Requests that arrive meanwhile are drawn as one, so slow drawing skips frames and leaves time for input.
 REDRAW_DELAY_MS = 1
+REST_MS = 150  # without a new picture for this long, the view counts as resting
 LETTER_PIXELS = 13
 
 
@@ -31,19 +33,27 @@ class Viewport(QWidget):
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
-        self._workbench, self._viewing = workbench, workbench.viewing
+        self._workbench = workbench
+        self._viewing = workbench.viewing
         self.picture: Picture | None = None
-        self.trouble = obstacle_to_drawing()
-        self._notice = configured(label(self.trouble, "hint"), alignment=Qt.AlignmentFlag.AlignCenter, margin=60)
+        self.graphics = examine_graphics()
+        self._notice = configured(
+            label(self.graphics.trouble, "hint"), alignment=Qt.AlignmentFlag.AlignCenter, margin=60
+        )
+        self._stale = configured(label(role="notice"), visible=False)
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
-        self._column.addWidget(self._notice)
+        self._column.setSpacing(0)
+        self._column.addWidget(self._stale)
+        self._column.addWidget(self._notice, 1)
         self.setMinimumSize(320, 200)
         self.loading = Task(workbench.journal)
         self._redraw = QTimer(self, singleShot=True, interval=REDRAW_DELAY_MS)
         self._redraw.timeout.connect(self._draw)
+        self._rest = QTimer(self, singleShot=True, interval=REST_MS)
+        self._rest.timeout.connect(self._smooth)
         self._frames_drawn: object = None
-        if not self.trouble:
+        if not self.graphics.trouble:
             self.loading.start("Loading the 3D view", _load_libraries, self._set_up)
         for signal in (
             *(each.changed for each in (workbench.geometry, workbench.document, workbench.obstacles, workbench.runs)),
@@ -51,6 +61,15 @@ class Viewport(QWidget):
         ):
             signal.connect(self._request)
         workbench.playback.changed.connect(self._on_playback)
+
+    @property
+    def quality(self) -> Quality:
+        return QUALITIES.get(self._viewing.quality) or QUALITIES[automatic_quality(self.graphics.in_software)]
+
+    @property
+    def settled(self) -> bool:
+        """Whether the picture is up to date, and as smooth as it will get."""
+        return not (self._redraw.isActive() or self._rest.isActive())
 
     def set_following(self, follows: bool) -> None:
         """Letting go leaves the camera where it is."""
@@ -60,18 +79,19 @@ class Viewport(QWidget):
     def shut_down(self) -> None:
         self.loading.shut_down()
         self._redraw.timeout.disconnect(self._draw)
+        self._rest.stop()
         if self.picture:
-            self.picture.canvas.shut_down()
+            self.picture.close()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._request()
 
     def _set_up(self, module: Any) -> None:
         self.picture = picture = module.Picture(self._workbench)
-        for signal in (picture.canvas.widthChanged, picture.canvas.heightChanged, picture.canvas.screenChanged):
-            signal.connect(self._request)
+        picture.resized.connect(self._request)
+        picture.setAttribute(Qt.WidgetAttribute.WA_NativeWindow)
         self._notice.hide()
-        self._column.addWidget(picture)
+        self._column.addWidget(picture, 1)
         self._request()
 
     def _request(self) -> None:
@@ -85,8 +105,9 @@ class Viewport(QWidget):
     def _draw(self) -> None:
         if not (self.picture and self.isVisible()):
             return
-        workbench, began = self._workbench, time.monotonic()
-        self.picture.canvas.fit()
+        workbench = self._workbench
+        began = time.monotonic()
+        self.picture.fit_window()
         try:
             look = self._show_frames(self.picture) if workbench.playback.shown else self._show_setup(self.picture)
         except TribothermError as error:
@@ -97,18 +118,34 @@ class Viewport(QWidget):
             # While another body is on its way, the camera must not settle on this one.
             if workbench.geometry.current or workbench.playback.shown:
                 self._viewing.look = replace(self._viewing.look, focus=look.focus, span=look.span)
-            self.picture.canvas.draw()
+            self.picture.draw(self.quality.moving_samples)
+            if self.quality.resting_samples != self.quality.moving_samples:
+                self._rest.start()
             # Software OpenGL draws on the solver's cores, and may have half their time at most.
             drawing_ms = round(1000 * (time.monotonic() - began))
             self._redraw.setInterval(max(REDRAW_DELAY_MS, drawing_ms * workbench.playback.live))
             self.drawn.emit()
 
+    def _smooth(self) -> None:
+        assert self.picture
+        playback = self._workbench.playback
+        # Between the frames of a slow run, smoothing would flicker and take the solver's time.
+        running = playback.live and self._workbench.runner.task.busy and not self._workbench.runner.paused
+        if playback.playing or running or self.picture.dragging or self._redraw.isActive():
+            self._rest.start()
+        elif self.isVisible():
+            self.picture.draw(self.quality.resting_samples)
+
     def _show_frames(self, picture: "Picture") -> Look | None:
-        workbench, look = self._workbench, self._viewing.look_for_results()
-        shown, content = workbench.runs.shown, (workbench.playback.index, look.range)
+        workbench = self._workbench
+        look = self._viewing.look_for_results()
+        shown = workbench.runs.shown
+        content = workbench.playback.index, look.range
+        self._stale.hide()
         if content == self._frames_drawn:  # a run has grown, past the frame on show
             return None
-        self._frames_drawn, picture.sight.flat = content, shown[0].result.mesh.dimension == 2
+        self._frames_drawn = content
+        picture.sight.flat = shown[0].result.mesh.dimension == 2
         notes = [
             f" of {each.scene_name}"
             if workbench.is_foreign(each)
@@ -123,15 +160,23 @@ class Viewport(QWidget):
         return picture.sight.stage.show_frames(results, workbench.playback.time, look, captions, self._letter)
 
     def _show_setup(self, picture: "Picture") -> Look | None:
-        workbench, viewing = self._workbench, self._viewing
+        workbench = self._workbench
+        viewing = self._viewing
+        geometry = workbench.geometry
         self._frames_drawn = None
-        if not (workbench.geometry.current and workbench.obstacles.current):
+        if not (geometry.current and workbench.obstacles.current):
             return None
-        scene, shape, subject = workbench.document.scene, workbench.geometry.shape, viewing.subject
-        look = replace(viewing.look, edges=viewing.look.edges or subject == "mesh" or bool(viewing.picking))
-        look, picture.sight.flat = replace(look, cut=None) if viewing.picking else look, scene.dimension == 2
+        shape = geometry.shape or geometry.last_shape
+        if not geometry.shape:
+            stand_in = " The view shows it as it last was." if shape else ""
+            self._stale.setText(f"The body cannot be made with the present settings.{stand_in}")
+        self._stale.setVisible(not geometry.shape)
+        scene = workbench.document.scene
+        look = replace(viewing.look, edges=viewing.look.edges or viewing.subject == "mesh" or bool(viewing.picking))
+        look = replace(look, cut=None) if viewing.picking else look
+        picture.sight.flat = scene.dimension == 2
         body = shape.drawn if shape else None
-        return picture.sight.stage.show_setup(scene, body, workbench.obstacles.all, look, subject, self._letter)
+        return picture.sight.stage.show_setup(scene, body, workbench.obstacles.all, look, viewing.subject, self._letter)
 
     @property
     def _letter(self) -> int:

@@ -1,0 +1,116 @@
+"""What makes contact visible: a camera on the foundation's side, and arrows for the forces."""
+
+from functools import lru_cache
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from .._arrays import Floats, bounds_of, magnitude, padded
+from .._display_units import DisplayUnit
+from .._errors import TribothermError
+from .._mesh.mesh import facet_normals
+from .._result import Result, nodal_values
+from .._scene.obstacles import Plane
+from .annotations import Arrows
+from .camera import Camera, diagonal
+from .look import Look
+from .palette import FORCE_COLOUR
+from .skin import Skin, skin_of
+
+UP = np.array([0.0, 0.0, 1.0])
+PATCH_ROOM = 1.3
+TITLE_ROOM = 0.05  # how far the body is moved down, as a share of the picture
+ARROW_LENGTH = 0.25  # of the longest, as a share of the body's size
+ARROW_SPACING = 0.05
+SHORTEST_ARROW = 0.04  # as a share of the longest
+_forces: WeakKeyDictionary[Result, Floats] = WeakKeyDictionary()
+
+
+def patch_camera(result: Result, index: int, skin: Skin, points: Floats, zoom: float) -> Camera:
+    """It looks at the body from the foundation that bears it. A `zoom` above 1 closes in on the patch."""
+    towards = -_contact_normal(result, index)
+    # As if the viewer had ducked under the body: x stays to the right.
+    right = np.eye(3)[0] if abs(towards[0]) < 0.9 else np.cross(UP, towards)
+    right = right - (right @ towards) * towards
+    right /= np.linalg.norm(right)
+    axes = np.array([right, np.cross(towards, right), towards])
+    low, high = bounds_of(points @ axes.T)
+    focus = (low + high) / 2 @ axes
+    pressure = np.maximum(skin.at_vertices(nodal_values(result, "contact_pressure", index)), 0)
+    zoom = max(zoom, 1.0) if pressure.any() else 1.0
+    if zoom > 1:
+        across = (pressure @ points / pressure.sum() - focus) @ axes[:2].T
+        focus = focus + (1 - 1 / zoom) * across @ axes[:2]
+    # From outside the body, however narrow the picture is.
+    focus = focus + towards * (high[2] - low[2]) / 2
+    span = PATCH_ROOM * float((high - low)[:2].max()) / zoom
+    return Camera(focus + TITLE_ROOM * span * axes[1], axes, span, False)
+
+
+def touches(result: Result, index: int) -> bool:
+    return bool(nodal_values(result, "contact_state", index).any())
+
+
+def has_forces(result: Result) -> bool:
+    try:
+        nodal_values(result, "contact_force", 0)
+    except TribothermError:
+        return False
+    return True
+
+
+def force_arrows(result: Result, index: int, look: Look) -> Arrows | None:
+    """They end on the body. Each is the resultant of neighbouring nodes, so that a fine mesh gives no thicket."""
+    forces = padded(nodal_values(result, "contact_force", index))
+    loaded = np.flatnonzero(magnitude(forces))
+    if not len(loaded):
+        return None
+    bounds = skin_of(result.mesh).bounds
+    size = diagonal(bounds)
+    rest = padded(result.mesh.points[loaded])
+    places, _ = Skin(loaded, None, np.zeros((0, 3), int), rest, bounds).deformed(result, index, look.deformation)
+    _, groups = np.unique((rest - bounds[0]) // (ARROW_SPACING * size), axis=0, return_inverse=True)
+
+    def summed(vectors: Floats) -> Floats:
+        return np.column_stack([np.bincount(groups, column) for column in vectors.T])
+
+    weights = magnitude(forces[loaded])[:, None]
+    tips = summed(weights * places) / summed(weights)
+    resultants = summed(forces[loaded])
+    greatest = float(magnitude(resultants).max())
+    if not greatest:
+        return None
+    drawn = magnitude(resultants) > SHORTEST_ARROW * greatest
+    vectors = resultants[drawn] * (ARROW_LENGTH * size / greatest)
+    si_unit = ("N" if result.mesh.dimension == 3 else "N/m") * (result.scene.units == "SI")
+    longest = DisplayUnit.of(si_unit, look.units, greatest).text(greatest, digits=3)
+    return Arrows(f"Contact force, longest {longest}", FORCE_COLOUR, tips[drawn] - vectors, vectors)
+
+
+def _contact_normal(result: Result, index: int) -> Floats:
+    """From the foundation that bears the body, or last did, into the body."""
+    if not result.obstacles:
+        return UP
+    if len(_forces.get(result, ())) != len(result):
+        _forces[result] = result.history()["foundation_forces"]
+    loads = np.linalg.norm(_forces[result], axis=2)
+    loaded = np.flatnonzero(loads.any(axis=1))
+    latest = loads[loaded[max(int((loaded <= index).sum()) - 1, 0)]] if len(loaded) else loads[0]
+    bearing = int((latest >= latest.max() / 2).argmax())  # two that squeeze alike must not take turns
+    foundation = result.obstacles[bearing].foundation
+    if isinstance(foundation.geometry, Plane):
+        return foundation.pose(result.time_of(index))[0] @ padded(foundation.geometry.unit_normal())
+    hardest = int(loads[:, bearing].argmax())
+    return _pressed_normal(result, hardest, tuple(_forces[result][hardest, bearing]))
+
+
+@lru_cache(maxsize=8)
+def _pressed_normal(result: Result, index: int, force_on_foundation: tuple[float, ...]) -> Floats:
+    """The mean inward normal of the facets that press on one foundation. The force itself is tilted by friction."""
+    skin = skin_of(result.mesh)
+    normals = facet_normals(skin.deformed(result, index, 1.0)[0], skin.triangles)
+    at_corners = skin.at_vertices(nodal_values(result, "contact_pressure", index))[skin.triangles]
+    # A facet with only some corners in contact may lie around an edge, so it counts only if there is no other.
+    pressure = at_corners.min(axis=1) if at_corners.all(axis=1).any() else at_corners.max(axis=1)
+    outwards = (pressure * (normals @ force_on_foundation > 0)) @ normals
+    return -outwards / np.linalg.norm(outwards) if outwards.any() else UP
