@@ -9,6 +9,7 @@ import os
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -31,8 +32,8 @@ BUNNY = Path(__file__).resolve().parents[2] / "shared" / "meshes" / "bunny-43k.v
 # The share of the run to show, and how.
 THUMBNAILS: dict[str, tuple[float, dict[str, Any]]] = {
     "brake-pad": (1, {"azimuth": 50, "elevation": 12}),
-    "ring-on-stairs": (0.45, {}),
-    "rolling-ball": (0.22, {"azimuth": -40}),
+    "ring-on-stairs": (0.9, {}),
+    "rolling-ball": (1, {}),
 }
 
 
@@ -42,11 +43,12 @@ def thumbnails() -> None:
         with tribotherm.run(tribotherm.load_scene(path), f"{path.stem}.h5") as result:
             size = np.linalg.norm(np.ptp(result.mesh.points, axis=0))
             look = Look(span=1.25 * size, range=(0, 3) if "paper" in path.stem else None, **settings)
-            tribotherm.export(
-                result, "frame.png", look=look, frames=[round(share * (len(result) - 1))], size=(1600, 720)
-            )
-        middle = Image.open("frame.png").crop((288, 60, 1312, 636))  # without the legend and the time
-        middle.resize((448, 252), Image.Resampling.LANCZOS).save(path.with_suffix(".jpg"), quality=88)
+            for ending, dark in (("", False), ("-dark", True)):
+                frames = [round(share * (len(result) - 1))]
+                tribotherm.export(result, "frame.png", look=replace(look, dark=dark), frames=frames, size=(1600, 720))
+                middle = Image.open("frame.png").crop((288, 60, 1312, 636))  # without the legend and the time
+                small = middle.resize((448, 252), Image.Resampling.LANCZOS)
+                small.save(path.with_name(f"{path.stem}{ending}.jpg"), quality=88)
 
 
 def icon() -> None:

@@ -18,7 +18,7 @@ BTU_AN_HOUR = BTU / 3600
 PREFIXES = {"n": 1e-9, "µ": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
 ZERO_READINGS = {"°F": 32.0}
 # A quarter of a second reads better as 0.25 s than as 250 ms, and so does a speed.
-LEAST_READINGS = {"s": 0.1, "m/s": 0.1}
+LEAST_READINGS = {"s": 0.01, "m/s": 0.1}
 
 Ladder = dict[str, float]  # symbols with their sizes in SI, the smallest first
 

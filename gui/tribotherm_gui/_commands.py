@@ -19,6 +19,7 @@ from ._models.examples import examples, heading
 from ._models.exports import BLENDER
 from ._models.quality import AUTOMATIC, QUALITIES, automatic_quality
 from ._models.runs import last_run
+from ._models.units import SYSTEM_TITLES
 from ._models.workbench import Workbench
 from ._style import THEMES, Theme, icon
 from ._view.viewport import Viewport
@@ -30,7 +31,6 @@ TOOLBAR = (
     ("Run", "Pause", "Stop"),
     ("Export", "Render in Blender"),
 )
-UNIT_TITLES = {"SI": "SI (mm or m, kPa to GPa, °C)", "mm-MPa": "mm–MPa (mm, N, MPa, °C)", "US": "US (in, lbf, psi, °F)"}
 MOUSE = """Drag: turn the view (in 2D, move it)
 Shift+drag or middle drag: move the view
 Scroll: zoom
@@ -132,7 +132,11 @@ class Commands(QObject):
         )
         add("Stop", "End the run, keeping its frames", workbench.stop, "stop", "Shift+F5")
         self._menu.addSeparator()
-        add("Parameter sweep…", "Run the scene over a grid of values", lambda: SweepDialog.bring_up(window, workbench))
+        add(
+            "Parameter sweep…",
+            "Run the scene over a grid of values",
+            lambda: SweepDialog.bring_up(window, workbench, self._shell.files),
+        )
         add("Convergence study…", "Measure this scene's errors", lambda: ConvergenceDialog(window, workbench).show())
         add(
             "Reproduce the paper…",
@@ -156,7 +160,8 @@ class Commands(QObject):
         self._add_switch("Contact inset", inset, lambda on: viewing.change(inset=on), None)
         self._add_switch("Follow", "Keep the body in view", shell.viewport.set_following, "target")
         self._menu.addSeparator()
-        self._add_choices("Units", UNIT_TITLES, viewing.look.units, viewing.choose_units)
+        systems = self._add_choices("Units", SYSTEM_TITLES, viewing.look.units, viewing.choose_units)
+        viewing.units_changed.connect(lambda: systems[list(SYSTEM_TITLES).index(viewing.look.units)].setChecked(True))
         graphics = shell.viewport.graphics
         qualities = {AUTOMATIC: f"{AUTOMATIC} ({automatic_quality(graphics.in_software).lower()})"}
         choices = self._add_choices(

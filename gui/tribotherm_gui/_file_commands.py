@@ -12,9 +12,9 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from tribotherm import MESH_SUFFIXES, TribothermError
 
+from ._models.csv_file import write_rows
 from ._models.defaults import UNITS
 from ._models.runs import Recording
-from ._models.series import write_csv
 from ._models.workbench import Workbench
 from ._view.charts import Chart
 
@@ -116,8 +116,14 @@ class FileCommands:
     def save_chart(self, chart: Chart) -> None:
         if path := self._ask_to_write("Save the curves", "Table", ".csv", f"-{chart.topic.title.lower()}"):
             with self._reported():
-                write_csv(path, chart.series(), chart.unit, chart.si)
+                chart.save(path)
                 self._workbench.journal.note(f"Saved the curves as {path}.")
+
+    def save_table(self, ending: str, rows: list[list[Any]]) -> None:
+        if path := self._ask_to_write("Save the table", "Table", ".csv", ending):
+            with self._reported():
+                write_rows(path, rows)
+                self._workbench.journal.note(f"Saved the table as {path}.")
 
     def proposal(self, suffix: str, ending: str = "", recording: Recording | None = None) -> Path:
         document = self._workbench.document

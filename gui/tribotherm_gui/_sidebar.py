@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from html import escape
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QScrollArea, QSplitter, QTreeWidget, QTreeWidgetItem
@@ -94,6 +95,7 @@ class Sidebar(QSplitter):
             item = self.items[entry.key]
             item.setText(0, f"{entry.title[:28]}   ")
             item.setText(1, entry.status)
+            item.setToolTip(1, f"<p>{escape(entry.status)}</p>" * bool(entry.status))  # it may be cut short
             item.setForeground(1, COLOURS["caution" if OUT_OF_DATE in entry.status else "hint"])
 
     def _show_geometry(self) -> None:
@@ -116,7 +118,7 @@ class Sidebar(QSplitter):
         return [
             Entry("geometry", "Geometry", "cube-outline", scene.body[0].name),
             Entry("mesh", "Mesh", "vector-triangle", mesh),
-            Entry("material", "Material", "layers-outline"),
+            Entry("material", "Material", "layers-outline", workbench.library.describe(scene, workbench.units)),
             Entry("loads", "Loads and supports", "arrow-down-bold-outline"),
             *(
                 Entry(

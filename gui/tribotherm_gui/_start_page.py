@@ -14,7 +14,7 @@ from ._file_commands import FileCommands
 from ._forms.widgets import button
 from ._models.examples import PAPER, examples, heading
 from ._models.preferences import Preferences
-from ._style import configured, label
+from ._style import Theme, configured, label
 
 THUMBNAIL = QSize(224, 126)
 CARD = QSize(THUMBNAIL.width() + 16, THUMBNAIL.height() + 88)
@@ -22,9 +22,11 @@ SIDE_WIDTH, GAP = 250, 12
 
 
 class StartPage(QWidget):
-    def __init__(self, files: FileCommands, preferences: Preferences, leave: Callable[[], None]) -> None:
+    def __init__(self, files: FileCommands, preferences: Preferences, theme: Theme, leave: Callable[[], None]) -> None:
         super().__init__()
-        self._files, self._preferences = files, preferences
+        self._files = files
+        self._preferences = preferences
+        self._theme = theme
         side = configured(QWidget(), minimumWidth=SIDE_WIDTH, maximumWidth=SIDE_WIDTH)
         self.back = button("Back to the scene", "It is as you left it", leave)
         column, self._recent = QVBoxLayout(side), QVBoxLayout()
@@ -43,7 +45,12 @@ class StartPage(QWidget):
         self._recent.setSpacing(0)
         column.addLayout(self._recent)
         column.addStretch()
-        self._cards = [_card(path, partial(files.open_example, path)) for path in examples()]
+        self._thumbnails = {path: QLabel(scaledContents=True) for path in examples()}
+        self._cards = [
+            _card(path, picture, partial(files.open_example, path)) for path, picture in self._thumbnails.items()
+        ]
+        theme.changed.connect(self._follow_theme)
+        self._follow_theme()
         self._grid = QGridLayout(gallery := QWidget())
         self._grid.setContentsMargins(0, 0, 0, GAP)
         self._grid.setSpacing(GAP)
@@ -77,14 +84,17 @@ class StartPage(QWidget):
         for place, card in enumerate(self._cards):
             self._grid.addWidget(card, *divmod(place, columns))
 
+    def _follow_theme(self) -> None:
+        for path, picture in self._thumbnails.items():
+            picture.setPixmap(QPixmap(path.with_name(f"{path.stem}{'-dark' * self._theme.dark}.jpg")))
 
-def _card(path: Path, open_: Callable[[], None]) -> QPushButton:
+
+def _card(path: Path, picture: QLabel, open_: Callable[[], None]) -> QPushButton:
     name, description = heading(path)
     card = configured(button("", description, open_), accessibleName=name)
     card.setCursor(Qt.CursorShape.PointingHandCursor)
     card.setProperty("role", "card")
     card.setFixedSize(CARD)
-    picture = QLabel(pixmap=QPixmap(path.with_suffix(".jpg")), scaledContents=True)
     picture.setFixedSize(THUMBNAIL)
     column = QVBoxLayout(card)
     column.setContentsMargins(8, 8, 8, 4)

@@ -31,6 +31,8 @@ SHADES = {
 STYLE_SHEET = """
 QToolBar {{ border: none; border-bottom: 1px solid {line}; padding: 3px; spacing: 2px; }}
 QToolBar QToolButton {{ padding: 4px 6px; }}
+QToolButton[role="fold"] {{ border: none; padding: 3px 0; font-weight: 600; }}
+QToolButton[role="fold"]:hover, QToolButton[role="fold"]:focus {{ color: {accent_ink}; }}
 QToolButton::menu-indicator {{ image: none; }}
 QTreeWidget {{ border: none; outline: none; }}
 QTreeWidget::item {{ padding: 2px 0; }}

@@ -47,7 +47,7 @@ class MainWindow(QMainWindow):
         )
         self.commands = Commands(self, workbench, shell)
         self.view_bar = ViewBar(workbench, self.commands.all, self.commands.views)
-        self.start_page = StartPage(self.files, workbench.preferences, self.show_scene)
+        self.start_page = StartPage(self.files, workbench.preferences, self.theme, self.show_scene)
         self.export_dialog: ExportDialog | None = None
         self._trouble = TroubleDialog(self, self.log)
         workbench.journal.broke.connect(self._trouble.report)

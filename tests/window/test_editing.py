@@ -107,7 +107,7 @@ def test_meshing_can_end_early(user, tmp_path, crash):
     user.wait_for_rest()
     user.select("mesh")
     user.bot.mouseClick(user.field("body.0.mesh.edge:on"), LEFT)
-    user.type("body.0.mesh.edge", "0.02")
+    user.type("body.0.mesh.edge", "20")  # mm
     user.wait_for_rest()
     assert re.search(r"roughly 1,[23]00,000 tetrahedra", user.reads())  # 10 / 0.02³
     user.click("Tetrahedralize")

@@ -54,6 +54,7 @@ def test_anisotropic_graded_and_nonlinear_material(user):
     user.type(f"{MATERIAL}.elasticity.0.4", "2")
     user.bot.mouseClick(user.field(f"{MATERIAL}.conductivity:matrix"), LEFT)
     user.type(f"{MATERIAL}.conductivity.2.2", "0.5")
+    user.click("Advanced")
     user.choose(f"{MATERIAL}.viscosity_law", "Power law")
     user.type(f"{MATERIAL}.viscosity_law.factor", "1 + t")
     material = user.scene.body[0].material
@@ -87,6 +88,7 @@ def test_every_boundary_condition_can_be_added_and_run(user):
 
 def test_the_method_is_chosen_on_the_run_page(user):
     user.select("run")
+    user.click("Advanced")
     user.choose("solver.method", "Powell")
     assert "only for 2D scenes" in user.reads()
     assert user.field("solver.method").currentText() == "Default"

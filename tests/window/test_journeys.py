@@ -67,7 +67,7 @@ def test_an_engineer_places_holds_and_heats_a_part(newcomer, tmp_path):
         return np.array([points.min(axis=0), points.max(axis=0)])
 
     def picked_area():
-        return float(re.search(r"area (\S+) m²", user.reads())[1])
+        return float(re.search(r"area (\S+) cm²", user.reads())[1]) / 1e4
 
     knob = user.handle("move", 2)[-1]
     user.drag(knob, knob + user.pixel_of(0, 0, 0.038) - user.pixel_of(0, 0, 0.018))
@@ -134,7 +134,7 @@ def test_an_engineer_places_holds_and_heats_a_part(newcomer, tmp_path):
     user.answer(user.naming(tmp_path / "point"))
     user.click("Save as CSV")
     heading, *rows = csv.reader((tmp_path / "point.csv").read_text("utf-8-sig").splitlines())
-    place = np.array(re.fullmatch(r"point 1 \((.*)\) \(°C\)", heading[1])[1].split(", "), float)
+    place = np.array(re.fullmatch(r"point 1 \((.*) mm\) \(°C\)", heading[1])[1].split(", "), float) / 1000
     assert place == pytest.approx([0, -0.02, 0.04], abs=4e-3)
     node = np.linalg.norm(fine.points - place, axis=1).argmin()
     assert np.array(rows, float).tolist() == [[frame.time, frame.temperature[node]] for frame in user.result]

@@ -38,7 +38,7 @@ def test_the_unit_is_guessed_and_a_step_is_suggested(engineer, tmp_path):
     user.type("body.0.initial_temperature", "30")
     user.drop(write_obj(tmp_path / "part.obj", cube(40)))
     user.wait_for_rest()
-    assert "0.04 × 0.04 × 0.04 m, taking the file to be in millimetres" in user.window.banner.message.text()
+    assert "40 × 40 × 40 mm, taking the file to be in millimetres" in user.window.banner.message.text()
     assert (user.scene.body[0].initial_temperature, user.scene.body[0].material.young) == (30, 190e9)
     user.select("run")
     user.click("Suggest a step")
@@ -91,7 +91,9 @@ def test_fields_and_charts(engineer):
         ("Iterations", "per step", [frame.iterations for frame in user.result]),
     ):
         chart = user.open_tab(title)
-        assert np.array_equal(chart.curves[name].getData()[1], values)
+        symbol = chart.plot.getAxis("left").labelText.partition("(")[2].rstrip(")")
+        size = {"": 1, "°C": 1, "J": 1, "N": 1, "kN": 1000}[symbol]
+        assert np.array_equal(chart.curves[name].getData()[1], np.divide(values, size))
         assert chart.plot.getAxis("bottom").autoSIPrefixScale == 1
 
 

@@ -17,6 +17,7 @@ from .._child import isolated
 from .._display_units import DisplayUnit
 from .._errors import CancelledError, TribothermError
 from .._result import Result
+from .._view.forces import has_forces
 from .._view.lettering import letter_size
 from .._view.look import Look
 from .._view.stage import Stage
@@ -32,6 +33,11 @@ def write(footage: Footage, path: Path) -> None:
 
 
 def _pictures(footage: Footage) -> Generator[Ints]:
+    for result in (footage.result, *footage.beside):
+        if footage.look.forces and not has_forces(result):
+            warnings.warn(
+                f"{result.path.name} holds no contact forces, so it has no arrows. Run it again.", stacklevel=2
+            )
     files = [result.path.absolute() for result in (footage.result, *footage.beside)]
     look = replace(footage.look, range=(footage.colouring.low, footage.colouring.high))
     arguments = files, list(footage.indices), look, footage.size, list(footage.captions)

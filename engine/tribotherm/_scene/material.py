@@ -63,7 +63,7 @@ class Material(Part, title="Material"):
     )
     viscous_mu: NotNegative = about("Shear viscosity", "φ: damps changes of shape.", 0.0, unit="Pa·s")
     viscous_lambda: ScalarOfPosition = about(
-        "Volume viscosity", "ξ: further damps changes of volume.", 0.0, unit="Pa·s", advanced=True
+        "Volume viscosity", "ξ: further damps changes of volume.", 0.0, unit="Pa·s"
     )
     heat_capacity: Positive = about("Heat capacity", "c_p: heat per mass and degree.", 1.0, unit="J/(kg·K)")
     conductivity: NotNegativeTensor = about("Conductivity", "κ: how fast heat spreads.", 0.0, unit="W/(m·K)")

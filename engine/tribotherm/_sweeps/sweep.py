@@ -63,7 +63,7 @@ def sweep(
         with connected(scheduler, count) as client:
             _run_all(client, meshes, 1 if scheduler else max(1, CORES // count), report, cancel)
     report()
-    write_plot(rows := [case.row() for case in cases], list(grid), folder / "sweep.png")
+    write_plot(rows := [case.row() for case in cases], list(grid), scene, folder / "sweep.png")
     return rows
 
 

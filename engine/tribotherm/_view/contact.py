@@ -1,28 +1,20 @@
-"""What makes contact visible: a camera on the foundation's side, and arrows for the forces."""
+"""A camera on the foundation's side, from where the contact patch can be seen."""
 
 from functools import lru_cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._arrays import Floats, bounds_of, magnitude, padded
-from .._display_units import DisplayUnit
-from .._errors import TribothermError
+from .._arrays import Floats, bounds_of, padded
 from .._mesh.mesh import facet_normals
 from .._result import Result, nodal_values
 from .._scene.obstacles import Plane
-from .annotations import Arrows
-from .camera import Camera, diagonal
-from .look import Look
-from .palette import FORCE_COLOUR
+from .camera import Camera
 from .skin import Skin, skin_of
 
 UP = np.array([0.0, 0.0, 1.0])
 PATCH_ROOM = 1.3
 TITLE_ROOM = 0.05  # how far the body is moved down, as a share of the picture
-ARROW_LENGTH = 0.25  # of the longest, as a share of the body's size
-ARROW_SPACING = 0.05
-SHORTEST_ARROW = 0.04  # as a share of the longest
 _forces: WeakKeyDictionary[Result, Floats] = WeakKeyDictionary()
 
 
@@ -49,42 +41,6 @@ def patch_camera(result: Result, index: int, skin: Skin, points: Floats, zoom: f
 
 def touches(result: Result, index: int) -> bool:
     return bool(nodal_values(result, "contact_state", index).any())
-
-
-def has_forces(result: Result) -> bool:
-    try:
-        nodal_values(result, "contact_force", 0)
-    except TribothermError:
-        return False
-    return True
-
-
-def force_arrows(result: Result, index: int, look: Look) -> Arrows | None:
-    """They end on the body. Each is the resultant of neighbouring nodes, so that a fine mesh gives no thicket."""
-    forces = padded(nodal_values(result, "contact_force", index))
-    loaded = np.flatnonzero(magnitude(forces))
-    if not len(loaded):
-        return None
-    bounds = skin_of(result.mesh).bounds
-    size = diagonal(bounds)
-    rest = padded(result.mesh.points[loaded])
-    places, _ = Skin(loaded, None, np.zeros((0, 3), int), rest, bounds).deformed(result, index, look.deformation)
-    _, groups = np.unique((rest - bounds[0]) // (ARROW_SPACING * size), axis=0, return_inverse=True)
-
-    def summed(vectors: Floats) -> Floats:
-        return np.column_stack([np.bincount(groups, column) for column in vectors.T])
-
-    weights = magnitude(forces[loaded])[:, None]
-    tips = summed(weights * places) / summed(weights)
-    resultants = summed(forces[loaded])
-    greatest = float(magnitude(resultants).max())
-    if not greatest:
-        return None
-    drawn = magnitude(resultants) > SHORTEST_ARROW * greatest
-    vectors = resultants[drawn] * (ARROW_LENGTH * size / greatest)
-    si_unit = ("N" if result.mesh.dimension == 3 else "N/m") * (result.scene.units == "SI")
-    longest = DisplayUnit.of(si_unit, look.units, greatest).text(greatest, digits=3)
-    return Arrows(f"Contact force, longest {longest}", FORCE_COLOUR, tips[drawn] - vectors, vectors)
 
 
 def _contact_normal(result: Result, index: int) -> Floats:

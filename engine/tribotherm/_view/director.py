@@ -14,7 +14,8 @@ from .._scene.scene import Scene
 from .annotations import annotations
 from .camera import Camera, diagonal, framing
 from .colouring import Colouring
-from .contact import force_arrows, has_forces, patch_camera, touches
+from .contact import patch_camera, touches
+from .forces import force_arrows, has_forces
 from .framing import alike, framed, framed_for, framed_like, kept_for
 from .inset import inset_side
 from .lettering import caption, colour_key, legend, letter_size

@@ -5,22 +5,19 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPixmap, QResizeEvent
 from PySide6.QtWidgets import (
     QDialog,
     QFileDialog,
     QFormLayout,
-    QLabel,
     QLineEdit,
     QProgressBar,
-    QSizePolicy,
     QTabWidget,
     QVBoxLayout,
     QWidget,
 )
 
 import tribotherm
-from tribotherm import TribothermError
+from tribotherm import DisplayUnit, TribothermError
 
 from .._file_commands import FileCommands
 from .._forms.widgets import Choice, button, row
@@ -30,19 +27,9 @@ from .._models.journal import Journal
 from .._models.task import Task
 from .._models.workbench import Workbench
 from .._style import configured, label
+from .figure_view import FigureView
 
 Job = tuple[Callable[..., dict[str, Any]], tuple[Any, ...]]
-
-
-class _Picture(QLabel):
-    def __init__(self, path: Path) -> None:
-        super().__init__(alignment=Qt.AlignmentFlag.AlignCenter)
-        self._whole = QPixmap(path)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        fitted = Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation
-        self.setPixmap(self._whole.scaled(event.size(), *fitted))
 
 
 class StudyDialog(QDialog):
@@ -132,10 +119,13 @@ class StudyDialog(QDialog):
         lines.append(f"Wrote {', '.join(file.name for file in files)} to {files[0].parent}.")
         self._state.setText("\n".join(lines))
         self.journal.note(" ".join(lines))
-        for old in self.pictures.findChildren(_Picture):
+        self.show_figures([file for file in files if file.suffix == ".png"])
+
+    def show_figures(self, files: list[Path]) -> None:
+        for old in self.pictures.findChildren(FigureView):
             old.setParent(None)
-        for file in (file for file in files if file.suffix == ".png"):
-            self.pictures.addTab(_Picture(file), "Plot" if file.name == "sweep.png" else file.name)
+        for file in files:
+            self.pictures.addTab(FigureView(file, self.workbench.viewing), file.name)
         self.enlarge()
 
     def enlarge(self) -> None:
@@ -153,13 +143,14 @@ class ConvergenceDialog(StudyDialog):
         )
         super().__init__(parent, workbench, "Convergence study", purpose, "convergence")
         self._fields = {}
-        for name, title in (("edge", "edge length"), ("step", "time step")):
+        for name, title, si_unit in (("edge", "edge length", "m"), ("step", "time step", "s")):
+            unit = DisplayUnit(si_unit * workbench.units.si)
             for key, caption, usual in (
                 (f"{name}s", f"{title.capitalize()}s", "such as 1/4 1/8 1/16; if empty, 2, 4 and 8 times the scene's"),
                 (f"reference_{name}", f"Reference {title}", "if empty, half the finest of those"),
             ):
                 self._fields[key] = configured(QLineEdit(placeholderText=usual), objectName=key)
-                self.form.insertRow(self.form.rowCount() - 1, caption, self._fields[key])
+                self.form.insertRow(self.form.rowCount() - 1, unit.heading(caption), self._fields[key])
 
     def job(self) -> Job:
         grid: dict[str, Any] = {}

@@ -9,40 +9,38 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QTableWidget, QTableWidgetItem, QWidget
 
 import tribotherm
-from tribotherm import TribothermError
+from tribotherm import DisplayUnit, TribothermError
 
-from .._forms.number_field import understood
+from .._file_commands import FileCommands
+from .._forms.number_field import shown, understood
 from .._forms.widgets import Choice, button, row
 from .._models import jobs
-from .._models.differences import parameters
 from .._models.runs import MOST_SHOWN
+from .._models.sweep_table import Column, outcomes, variables
 from .._models.workbench import Workbench
-from .._style import configured
+from .._style import configured, label
 from .studies import Job, StudyDialog
+from .sweep_plots import SweepPlots
 
 NOTHING = "Nothing"
-KINDS = ("number", "tensor", "choice", "vector", "angles")
-OFTEN_VARIED = (
-    "body.0.material",
-    *(f"foundation.0.{law}" for law in ("compliance", "friction", "heating", "exchange")),
-)
 
 
 class SweepDialog(StudyDialog):
-    def __init__(self, parent: QWidget, workbench: Workbench) -> None:
+    def __init__(self, parent: QWidget, workbench: Workbench, files: FileCommands) -> None:
         purpose = (
             "Runs the scene with every combination of the values. Separate them with semicolons, as in 0.1; 0.2; 0.5, "
-            "or give a range as first:last:count. Starting again with the same folder runs only what is missing."
+            "or give a range as first:last:count. They count in the unit shown, unless you type another. "
+            "Starting again with the same folder runs only what is missing."
         )
         super().__init__(parent, workbench, "Parameter sweep", purpose, "sweep")
-        self._keys, self._now = {NOTHING: ""}, {NOTHING: ""}
-        scene, self._scene_name = workbench.document.scene, workbench.document.name
-        likeliest_first = sorted(parameters(scene), key=lambda each: not each.key.startswith(OFTEN_VARIED))
-        for each in (each for each in likeliest_first if each.kind in KINDS):
-            parts = zip("xyz", each.value, strict=False) if each.kind in ("vector", "angles") else [("", each.value)]
-            for index, (axis, value) in list(enumerate(parts))[2 * (each.kind == "angles" and scene.dimension == 2) :]:
-                title = f"{each.title} {axis}".strip()
-                self._keys[title], self._now[title] = each.key + f".{index}" * bool(axis), f"now {value} {each.unit}"
+        self._scene = workbench.document.scene
+        self._scene_name = workbench.document.name
+        self._units = workbench.units
+        self._present = variables(self._scene, self._units)
+        self._columns = {column.title: column for column in self._present}
+        self._varied: list[Column] = []
+        self._plots: SweepPlots | None = None
+        self._files = files
         self._lines: list[tuple[Choice, QLineEdit]] = []
         self._cluster = configured(
             QLineEdit(placeholderText="This computer, or a Dask scheduler's address"), objectName="cluster"
@@ -54,35 +52,41 @@ class SweepDialog(StudyDialog):
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.activated.connect(self._open)
         self.pictures.addTab(self.table, "Table")
-        self.pictures.setCornerWidget(
-            button("Open in the viewer", "The selected rows, up to four side by side", self._open)
-        )
+        save = button("Save as CSV…", "The table, in the units shown", self._save)
+        view = button("Open in the viewer", "The selected rows, up to four side by side", self._open)
+        self.pictures.setCornerWidget(row(save, view))
         self._rows: list[dict[str, Any]] = []
         self._shown: object = None
         self.task.changed.connect(self._fill_table)
 
     @classmethod
-    def bring_up(cls, window: QWidget, workbench: Workbench) -> None:
+    def bring_up(cls, window: QWidget, workbench: Workbench, files: FileCommands) -> None:
         kept = (
-            each for each in window.findChildren(cls) if each.task.busy or each._scene_name == workbench.document.name
+            each
+            for each in window.findChildren(cls)
+            if each.task.busy or (each._scene_name, each._units) == (workbench.document.name, workbench.units)
         )
-        (next(kept, None) or cls(window, workbench)).show()
+        (next(kept, None) or cls(window, workbench, files)).show()
 
     def job(self) -> Job:
+        scene = self.workbench.document.scene
         grid = {}
         for choice, field in self._lines:
-            if key := self._keys[choice.currentText()]:
-                words = (
-                    field.text().split(";")
-                    if re.search(r"[;a-df-z]", field.text())
-                    else field.text().replace(", ", " ").split()
-                )
-                if key in grid or not (
-                    typed := [str(understood(word)).removesuffix(".0") for word in words if word.strip()]
-                ):
-                    raise TribothermError(f"{choice.currentText()} must be listed once, with some values.")
-                grid[key] = tribotherm.sweep_values(*typed)
-        return jobs.sweep, (self.workbench.document.scene, grid, self._cluster.text().strip() or None)
+            if column := self._columns.get(choice.currentText()):
+                text = field.text()
+                words = text.split(";") if re.search(r"[;a-df-z]", text) else text.replace(", ", " ").split()
+                typed = [str(understood(word)).removesuffix(".0") for word in words if word.strip()]
+                if column in grid or not typed:
+                    raise TribothermError(f"{column.title} must be listed once, with some values.")
+                grid[column] = [column.in_si(value, scene) for value in tribotherm.sweep_values(*typed)]
+        self._scene = scene
+        self._varied = list(grid)
+        self._rows = []
+        by_key = {column.key: values for column, values in grid.items()}
+        return jobs.sweep, (scene, by_key, self._cluster.text().strip() or None)
+
+    def show_figures(self, files: list[Path]) -> None:
+        """The dialog draws its own, in the window's theme and units."""
 
     def hear(self, line: str) -> None:
         if line.startswith(jobs.ROWS_MARK):
@@ -93,42 +97,60 @@ class SweepDialog(StudyDialog):
     def _add_line(self) -> None:
         number = len(self._lines) + 1
         choice = configured(
-            Choice(list(self._keys)), objectName=f"parameter {number}", accessibleName="Parameter", maxVisibleItems=25
+            Choice([NOTHING, *self._columns]),
+            objectName=f"parameter {number}",
+            accessibleName="Parameter",
+            maxVisibleItems=25,
         )
         choice.setStyleSheet("combobox-popup: 0")
         choice.view().setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
         field = configured(QLineEdit(), objectName=f"values {number}", accessibleName="Values", minimumWidth=220)
+        symbol = label(role="hint", wrap=False)
         self._lines.append((choice, field))
-        self.form.insertRow(number - 1, "Vary" if number == 1 else "and", row(choice, field))
+        self.form.insertRow(number - 1, "Vary" if number == 1 else "and", row(choice, field, symbol))
 
         def chosen() -> None:
-            field.setPlaceholderText(self._now[choice.currentText()])
+            column = self._columns.get(choice.currentText())
+            present = self._present[column] if column else ""
+            field.setPlaceholderText(
+                f"now {shown(present, 6) if isinstance(present, float) else present}" * bool(column)
+            )
+            symbol.setText(column.unit.symbol if column else "")
             if self._lines[-1][0].currentIndex():
                 self._add_line()
                 self.resize(self.width(), self.height() + choice.height() + self.form.verticalSpacing())
 
         choice.activated.connect(chosen)
 
+    def _outcomes(self) -> list[Column]:
+        return outcomes(self._rows, self._units, self._scene.dimension)
+
+    def _table_columns(self) -> list[Column]:
+        status, error = (Column(key, key.capitalize(), DisplayUnit()) for key in ("status", "error"))
+        return [*self._varied, status, *self._outcomes(), error]
+
     def _fill_table(self) -> None:
-        rows, titles = self._rows, {key: title.rpartition(" ▸ ")[2] for title, key in self._keys.items()}
-        if rows is self._shown or not rows:
+        if self._rows is self._shown or not self._rows:
             return
-        if self._shown is None:
+        if self._plots is None:
+            self._plots = SweepPlots()
+            self.pictures.addTab(self._plots, "Plot")
             self.enlarge()
-        self._shown, names = rows, [name for name in rows[0] if name != "file"]
-        self.table.setRowCount(len(rows))
-        self.table.setColumnCount(len(names))
-        self.table.setHorizontalHeaderLabels([titles.get(name, name.replace("_", " ").capitalize()) for name in names])
-        for line, case in enumerate(rows):
-            for column, value in enumerate(case[name] for name in names):
-                self.table.setItem(
-                    line,
-                    column,
-                    QTableWidgetItem(
-                        f"{value:.6g}" if isinstance(value, float) else "" if value is None else str(value)
-                    ),
-                )
+        self._shown = self._rows
+        columns = self._table_columns()
+        self.table.setRowCount(len(self._rows))
+        self.table.setColumnCount(len(columns))
+        self.table.setHorizontalHeaderLabels([column.heading for column in columns])
+        for line, case in enumerate(self._rows):
+            for place, column in enumerate(columns):
+                self.table.setItem(line, place, QTableWidgetItem(column.cell(case)))
         self.table.resizeColumnsToContents()
+        self._plots.draw(self._rows, self._varied, self._outcomes())
+
+    def _save(self) -> None:
+        if columns := self._rows and self._table_columns():
+            lines = ([column.reading(case) for column in columns] for case in self._rows)
+            self._files.save_table("-sweep", [[column.heading for column in columns], *lines])
 
     def _open(self, *_: object) -> None:
         lines = sorted(index.row() for index in self.table.selectionModel().selectedRows())
@@ -136,10 +158,7 @@ class SweepDialog(StudyDialog):
         try:
             if not cases:
                 raise TribothermError("Select a row whose status is done.")
-            names = [
-                ", ".join(f"{key.rpartition('.')[2]} {case[key]}" for key in list(case)[: list(case).index("status")])
-                for case in cases
-            ]
+            names = [", ".join(column.text(case) for column in self._varied) for case in cases]
             self.workbench.show_results({Path(case["file"]): name for case, name in zip(cases, names, strict=True)})
             self._state.clear()
             self.hide()  # it would cover them

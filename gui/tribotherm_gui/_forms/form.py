@@ -2,19 +2,23 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QBoxLayout, QCheckBox, QFormLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QCheckBox, QLineEdit, QVBoxLayout, QWidget
 
-from .._models.document import Document
+from .._models.points import longest_side
 from .._models.schema import SPELLINGS, Description, Node, applies, describe, description_at, starting_table, value_at
+from .._models.units import entries
+from .._models.workbench import Workbench
 from .._style import configured, label
+from .advanced import Advanced, in_use
 from .grids import MatrixEditor, PointsEditor
 from .number_field import NumberField
 from .rows import Changes, Row
-from .widgets import Choice, button, row
+from .widgets import Choice, button, form_layout, row
 
 
 class Form(QWidget):
@@ -22,14 +26,14 @@ class Form(QWidget):
 
     `edit` applies changes in place of the document. `start` may propose the first value of a key
     that is switched on, `hide` leaves keys out, `required` takes an optional key's switch away,
-    and `extra` may give a widget to go under a table.
+    `extra` may give a widget to go under a table, and `sections` has headings for keys that are no tables.
     """
 
     typing = Signal(str, object)  # a key, and a value that is not yet confirmed
 
     def __init__(
         self,
-        document: Document,
+        workbench: Workbench,
         keys: list[str],
         *,
         edit: Callable[[Changes], None] | None = None,
@@ -38,9 +42,16 @@ class Form(QWidget):
         extra: Callable[["Form", str, Node], QWidget | None] | None = None,
         required: Callable[[str], bool] | None = None,
         headings: bool = True,
+        sections: dict[str, str] | None = None,
     ) -> None:
         super().__init__()
-        self._document, self._keys, self._headings = document, keys, headings
+        self._workbench = workbench
+        self._document = document = workbench.document
+        self._keys = keys
+        self._headings = headings
+        self._sections = sections or {}
+        self._rare: list[tuple[str, Description, Any]] | None = None  # put off until the form's foot
+        self._unfolded: bool | None = None  # as the user left it
         self._edit = edit or document.edit
         self._start = start or (lambda _: None)
         self._hide = hide or (lambda _: False)
@@ -54,11 +65,13 @@ class Form(QWidget):
         self._column.setContentsMargins(0, 0, 0, 0)
         document.changed.connect(self.refresh)
         document.replaced.connect(self._forget_typing)
+        workbench.viewing.units_changed.connect(self.refresh)
         self.refresh()
 
     def refresh(self) -> None:
-        content, warnings = self._document.scene.to_dict(), self._document.scene.warnings()
-        outline = self._dimension, self._document.scene.units, [_outline(value_at(content, key)) for key in self._keys]
+        content = self._document.scene.to_dict()
+        warnings = self._document.scene.warnings()
+        outline = self._dimension, self._workbench.units, [_outline(value_at(content, key)) for key in self._keys]
         if outline != self._outline:
             self._outline = outline
             self._build(content)
@@ -72,34 +85,65 @@ class Form(QWidget):
         return self._document.scene.dimension
 
     def _forget_typing(self) -> None:
-        self._outline = None
+        self._outline = self._unfolded = None
 
     def _build(self, content: Node) -> None:
         if self._body:
-            self._setters, self._rows = [], []
+            self._setters = []
+            self._rows = []
             self._document.rejected.clear()
             for child in self._body.findChildren(QWidget):
                 child.blockSignals(True)  # a field that loses the focus would commit its old text
             self._body.hide()
             self._body.deleteLater()
         self._body = QWidget()
-        self._grid = QFormLayout(self._body)
-        self._grid.setContentsMargins(0, 0, 0, 0)
-        self._grid.setVerticalSpacing(5)
-        self._grid.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self._grid = form_layout(self._body)
+        rare: list[tuple[str, Description, Any]] = []
+        self._rare = rare
         for key in self._keys:
+            if key in self._sections:
+                self._add_title(self._sections[key])
             # An entry of a list may just have been removed.
             if value_at(content, key) is not None or not key[-1].isdigit():
                 self._add(key, description_at(content, key), value_at(content, key))
+        self._rare = None
+        if rare:
+            self._add_advanced(content, rare)
         self._column.addWidget(self._body)
 
+    def _add_advanced(self, content: Node, rare: list[tuple[str, Description, Any]]) -> None:
+        used = any(in_use(field, value) for _, field, value in rare)
+        advanced = Advanced(used if self._unfolded is None else self._unfolded)
+        advanced.switch.clicked.connect(lambda on: setattr(self, "_unfolded", on))
+        self._unfolded = advanced.switch.isChecked() or self._unfolded  # it must not fold under the pointer
+        self._grid.addRow(advanced)
+        self._grid = advanced.grid
+        for parent, fields in groupby(rare, key=lambda each: each[0].rpartition(".")[0]):
+            if any(parent.startswith(f"{key}.") for key in self._keys):
+                self._add_title(description_at(content, parent).node["title"])
+            for key, field, value in fields:
+                self._add(key, field, value)
+
+    def _add_title(self, title: str) -> None:
+        if self._grid.rowCount():
+            self._grid.addRow(configured(QWidget(), minimumHeight=3))
+        self._grid.addRow(label(title, "section"))
+
     def _row(self, key: str, field: Description) -> Row:
-        self._rows.append(Row(self._grid, key, field, self._edit, self._document.rejected))
-        self._rows[-1].unit = field.node.get("unit") if self._document.scene.units == "SI" else None
+        self._rows.append(Row(self._grid, key, field, self._edit, self._document.rejected, self._workbench.units))
         return self._rows[-1]
+
+    def _readings(self, line: Row, value: Any) -> Any:
+        shape = self._workbench.geometry.shape
+        # A length of 0 gets the unit of the body's own size.
+        is_bare_length = line.si_unit == "m" and not any(entries(value))
+        return line.readings(value, longest_side(shape.points) if shape and is_bare_length else 0.0)
 
     def _add(self, key: str, field: Description, value: Any) -> None:
         if self._hide(key) or not applies(field.node, self._dimension):
+            return
+        if field.node.get("advanced") and self._rare is not None:
+            self._rare.append((key, field, value))
             return
         match field.kind:
             case "table":
@@ -186,11 +230,14 @@ class Form(QWidget):
         kind = line.field.options[0]
         signed = "minimum" not in kind and "exclusiveMinimum" not in kind
         number = NumberField(step=1 if kind.get("type") == "integer" else None, signed=signed)
-        number.edited.connect(partial(line.commit, number))
+        number.edited.connect(lambda typed: line.commit(number, line.in_si(typed)))
         number.typed.connect(partial(self.typing.emit, line.key))
-        self._setters.append(
-            (line.key, lambda now: number.set_value(now if isinstance(now, float | int | str) else ""))
-        )
+
+        def show(value: Any) -> None:
+            reading = self._readings(line, value)
+            number.set_value(reading if isinstance(reading, float | int | str) else "")
+
+        self._setters.append((line.key, show))
         return number
 
     def _switch(self, line: Row, text: str, on: bool, toggled: Callable[[bool], Any]) -> QCheckBox:
@@ -223,19 +270,25 @@ class Form(QWidget):
             now = value_at(self._document.scene.to_dict(), line.key) or 0.0
             return [[now if i == j else 0.0 for j in size] for i in size] if on else now[0][0]  # type: ignore[index]
 
-        widgets: list[QWidget] = [number, self._switch(line, "Matrix", full, toggled)]
-        widgets[1].setObjectName(f"{line.key}:matrix")
-        if line.field.optional:
-            widgets.insert(0, self._switch(line, "", value is not None, lambda on: 0.0 if on else None))
-        line.lay_out(row(*widgets), [number])
+        as_matrix = configured(self._switch(line, "Matrix", full, toggled), objectName=f"{line.key}:matrix")
+        switches = (
+            [self._switch(line, "", value is not None, lambda on: 0.0 if on else None)] if line.field.optional else []
+        )
+        line.lay_out(row(*switches, number), [number], after=as_matrix)
         if full:
             self._add_matrix(line, len(value), voigt=False)
 
     def _add_matrix(self, line: Row, size: int, voigt: bool) -> None:
         matrix = MatrixEditor(line.key, size, voigt)
-        matrix.edited.connect(lambda editor, value: line.commit(editor, value))
+
+        def set_entry(editor: QWidget, i: int, j: int, typed: Any) -> None:
+            rows = value_at(self._document.scene.to_dict(), line.key)
+            rows[i][j] = rows[j][i] = line.in_si(typed)
+            line.commit(editor, rows)
+
+        matrix.edited.connect(set_entry)
         self._grid.addRow(matrix)
-        self._setters.append((line.key, matrix.set_value))
+        self._setters.append((line.key, lambda rows: matrix.set_value(self._readings(line, rows))))
 
     def _add_points(self, line: Row) -> None:
         points = PointsEditor()
@@ -258,12 +311,13 @@ class Form(QWidget):
 
         def set_component(axis: int, typed: Any) -> None:
             vector = value_at(self._document.scene.to_dict(), line.key) or [0.0] * axes.stop
-            line.commit(numbers[axis], [*vector[:axis], typed, *vector[axis + 1 :]])
+            line.commit(numbers[axis], [*vector[:axis], line.in_si(typed), *vector[axis + 1 :]])
 
         def show(vector: list[Any] | None) -> None:
             _stack(holder, any(isinstance(entry, str) for entry in vector or ()))  # formulas need the width
+            components = self._readings(line, vector)
             for axis, number in numbers.items():
-                number.set_value(vector[axis] if vector else 0.0)
+                number.set_value(components[axis] if components else 0.0)
 
         for axis, number in numbers.items():
             configured(number, objectName=f"{line.key}.{axis}", accessibleName="xyz"[axis])

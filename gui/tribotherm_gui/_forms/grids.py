@@ -1,11 +1,12 @@
 """Editors of several numbers: matrices and tables."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QFocusEvent
-from PySide6.QtWidgets import QAbstractSpinBox, QFileDialog, QGridLayout, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QFileDialog, QGridLayout, QPlainTextEdit, QWidget
 
 from .._style import label
 from .number_field import NumberField, shown
@@ -17,12 +18,11 @@ VOIGT_AXES = {3: ("xx", "yy", "xy"), 6: ("xx", "yy", "zz", "yz", "xz", "xy")}
 class MatrixEditor(QWidget):
     """The upper triangle of a symmetric matrix."""
 
-    edited = Signal(object, object)  # the field, and the whole matrix
+    edited = Signal(object, int, int, object)  # the field, its row and column, and its value
 
     def __init__(self, key: str, size: int, voigt: bool) -> None:
         super().__init__()
-        self._matrix: Matrix = []
-        self._fields = {(i, j): NumberField() for i in range(size) for j in range(i, size)}
+        self._fields = {(i, j): NumberField(arrows=size <= 3) for i in range(size) for j in range(i, size)}
         grid, axes = QGridLayout(self), VOIGT_AXES[size] if voigt else "xyz"
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(2)
@@ -32,20 +32,12 @@ class MatrixEditor(QWidget):
         for (i, j), field in self._fields.items():
             field.setObjectName(f"{key}.{i}.{j}")
             field.setAccessibleName(f"{axes[i]}, {axes[j]}")
-            if size > 3:
-                field.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
-            field.edited.connect(lambda value, i=i, j=j: self._set(i, j, value))
+            field.edited.connect(partial(self.edited.emit, field, i, j))
             grid.addWidget(field, i + 1, j + 1)
 
     def set_value(self, matrix: Matrix) -> None:
-        self._matrix = matrix
         for (i, j), field in self._fields.items():
             field.set_value(matrix[i][j])
-
-    def _set(self, i: int, j: int, value: Any) -> None:
-        matrix = [list(line) for line in self._matrix]
-        matrix[i][j] = matrix[j][i] = value
-        self.edited.emit(self._fields[i, j], matrix)
 
 
 class PointsEditor(QPlainTextEdit):

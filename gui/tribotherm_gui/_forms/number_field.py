@@ -4,18 +4,21 @@ import math
 import re
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QFocusEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QSizePolicy
+
+from tribotherm import DisplayUnit
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")  # 7,800 is 7800 to some and 7.8 to others
+EXACT_DIGITS = 12
+RESTING_DIGITS = (6, 5, 4, 3)
+FRAME_PIXELS = 10
+ARROW_PIXELS = 16
 
 
-def shown(value: float | str) -> str:
-    if isinstance(value, str):
-        return value
-    plain, powered = f"{value:.12g}", re.sub(r"\.?0*e\+?0*", "e", f"{value:.11e}", count=1)
-    return powered if abs(value) >= 1e6 and len(powered) < len(plain) else plain
+def shown(value: float | str, digits: int = EXACT_DIGITS) -> str:
+    return value if isinstance(value, str) else DisplayUnit.number(value, digits)
 
 
 def understood(text: str) -> float | str:
@@ -40,12 +43,18 @@ def stepped(value: float, direction: int, signed: bool) -> float:
 
 
 class NumberField(QAbstractSpinBox):
+    """While it is edited it shows the exact value. Otherwise it rounds to the digits that fit, and never clips them."""
+
     edited = Signal(object)
     typed = Signal(object)  # at each key
 
-    def __init__(self, *, step: float | None = None, signed: bool = True) -> None:
+    def __init__(self, *, step: float | None = None, signed: bool = True, arrows: bool = True) -> None:
         super().__init__()
-        self._step, self._signed, self._accepted = step, signed, ""
+        self._step = step
+        self._signed = signed
+        self._arrows = arrows
+        self._value: float | str = ""
+        self._accepted = ""  # the text that stands for it
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.editingFinished.connect(self._commit)
@@ -53,14 +62,43 @@ class NumberField(QAbstractSpinBox):
 
     def set_value(self, value: float | str) -> None:
         # Typing in progress survives a refresh that brings nothing new.
-        if shown(value) != self._accepted:
-            self._accepted = shown(value)
+        if value != self._value:
+            self._value = value
+            self.show_value()
+
+    def show_value(self) -> None:
+        """In place of whatever was typed."""
+        room = self.width() - FRAME_PIXELS
+        width_of = self.fontMetrics().horizontalAdvance
+        texts = [shown(self._value, digits) for digits in RESTING_DIGITS]
+        arrows = self._arrows and (isinstance(self._value, str) or width_of(texts[-2]) <= room - ARROW_PIXELS)
+        fitting = next((text for text in texts if width_of(text) <= room - ARROW_PIXELS * arrows), texts[-1])
+        symbols = QAbstractSpinBox.ButtonSymbols
+        self.setButtonSymbols(symbols.UpDownArrows if arrows else symbols.NoButtons)
+        self._accepted = shown(self._value) if self.hasFocus() else fitting
+        if self.text() != self._accepted:
             self.lineEdit().setText(self._accepted)
             self.lineEdit().setCursorPosition(0)
 
+    def value(self) -> float | str:
+        """What was typed, or else the value that is shown, without its rounding."""
+        return self._value if self.text() == self._accepted else understood(self.text())
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        self._reword()
+        super().focusInEvent(event)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        self._reword()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._reword()
+
     def stepBy(self, steps: int) -> None:
-        value = understood(self.text())
-        if isinstance(value, float) and math.isfinite(value):
+        value = self.value()
+        if isinstance(value, float | int) and math.isfinite(value):
             for _ in range(abs(steps)):
                 direction = 1 if steps > 0 else -1
                 value = value + direction * self._step if self._step else stepped(value, direction, self._signed)
@@ -84,9 +122,13 @@ class NumberField(QAbstractSpinBox):
     def sizeHint(self) -> QSize:
         return self.minimumSizeHint()
 
+    def _reword(self) -> None:
+        if self.text() == self._accepted:
+            self.show_value()
+
     def _on_key(self, text: str) -> None:
         self.typed.emit(understood(text))
 
     def _commit(self) -> None:
         if self.text() != self._accepted or self.property("wrong"):
-            self.edited.emit(understood(self.text()))
+            self.edited.emit(self.value())

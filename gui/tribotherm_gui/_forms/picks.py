@@ -91,10 +91,11 @@ class PicksEditor(QWidget):
             geometry.shape.mesh if geometry.shape and geometry.current else None,
             self._workbench.document.scene,
         )
+        units = self._workbench.units
         if mesh is None:
             self._state.setText("Picking starts when the mesh is ready…" * geometry.meshing.busy)
             self._counted = None
-        elif (mesh, scene) != self._counted and self._picks():
+        elif (mesh, scene, units) != self._counted and self._picks():
             region: Any = scene
             for part in self._key.split(".")[:-1]:
                 region = region[int(part)] if part.isdigit() else getattr(region, part)
@@ -102,9 +103,9 @@ class PicksEditor(QWidget):
             sides = corners[:, 1:] - corners[:, :1]
             flat = mesh.dimension == 2
             size = np.linalg.norm(sides[:, 0] if flat else np.cross(sides[:, 0], sides[:, 1]) / 2, axis=1).sum()
-            unit = (" m" if flat else " m²") * (scene.units == "SI")
-            self._state.setText(f"{counted(len(corners), 'facet')}, {'length' if flat else 'area'} {size:.3g}{unit}")
-            self._counted = mesh, scene
+            extent = f"length {units.text('m', size)}" if flat else f"area {units.text('m²', size)}"
+            self._state.setText(f"{counted(len(corners), 'facet')}, {extent}")
+            self._counted = mesh, scene, units
         elif not self._picks():
             self._state.setText("Nothing is picked yet.")
             self._counted = None

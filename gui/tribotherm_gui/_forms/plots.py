@@ -4,6 +4,8 @@ from typing import Any
 
 from .._style import COLOURS
 
+CURVE_COLOURS = ("#2f86d6", "#ff7f0e", "#2ca02c", "#9f6fd0", "#b0705f", "#e377c2", "#8f8f8f", "#b5b620", "#17becf")
+
 
 def themed(plot: Any) -> None:
     plot.setBackground(COLOURS["base"])

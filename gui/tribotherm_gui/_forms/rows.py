@@ -1,5 +1,6 @@
-"""One row of a form: its caption, its editors, and the reason why a value was not applied."""
+"""One row of a form: its caption, its editors, their unit, and the reason why a value was not applied."""
 
+import re
 from collections.abc import Callable
 from html import escape
 from typing import Any
@@ -9,12 +10,14 @@ from PySide6.QtWidgets import QFormLayout, QWidget
 from tribotherm import SceneError
 
 from .._models.schema import Description
+from .._models.units import Units, entries, readings, tidy_si, unit_for
 from .._style import label
-from .number_field import AMBIGUOUS
+from .number_field import AMBIGUOUS, NumberField
 from .widgets import CAPTION_WIDTH, mark, row
 
 Changes = dict[str, Any]
-UNIT_WIDTH = 52
+UNIT_WIDTH = 58
+READABLE = 1e-3, 1e5  # a typed number keeps its unit while it lies between these
 
 
 class Row:
@@ -25,17 +28,45 @@ class Row:
         field: Description,
         edit: Callable[[Changes], None],
         rejected: dict[str, str],
+        units: Units,
     ) -> None:
-        self._layout, self.key, self.field, self._edit, self._rejected = layout, key, field, edit, rejected
+        self._layout = layout
+        self.key = key
+        self.field = field
+        self._edit = edit
+        self._rejected = rejected
+        self._system = units.system
         self.title = field.node["title"]
-        self.unit: str | None = None
-        self._reason, self._warning = label(role="error"), label(role="warning")
+        self.si_unit: str = field.node.get("unit", "") * units.si
+        self._unit = units.unit(self.si_unit)
+        self._value: Any = []  # the one that the unit was chosen for
+        self._typed_in_unit = False
+        self._symbol = label(self._unit.symbol, "hint", wrap=False)
+        self._symbol.setObjectName(f"{key}:unit")
+        self._reason = label(role="error")
+        self._warning = label(role="warning")
 
-    def lay_out(self, widget: QWidget, editors: list[Any], role: str | None = None) -> None:
+    def readings(self, value: Any, typical: float = 0.0) -> Any:
+        """A value of the scene in the unit that the row then shows."""
+        suitable = unit_for(value, self.si_unit, self._system, typical)
+        if value != self._value and not (self._typed_in_unit and self._is_readable(value)):
+            self._unit = suitable
+            self._symbol.setText(suitable.symbol)
+        self._value = value
+        return readings(value, self._unit)
+
+    def in_si(self, typed: Any) -> Any:
+        """A bare number counts in the unit on show. The scene itself reads formulas and other units."""
+        return tidy_si(self._unit, typed) if isinstance(typed, float) else typed
+
+    def lay_out(
+        self, widget: QWidget, editors: list[Any], role: str | None = None, after: QWidget | None = None
+    ) -> None:
         tip = self.field.node.get("description", "")
         if variables := self.field.options[0].get("variables"):
-            tip += f" May be a formula of {', '.join(variables)}."
-        tip = f"<p>{escape(tip)}{f' In {escape(self.unit)}.' if self.unit else ''}</p>"  # as markup, so that it wraps
+            tip += f" May be a formula of {', '.join(variables)}{', in SI units' * bool(self.si_unit)}."
+        tip += " Type a number in the unit shown, or add another unit." * bool(self.si_unit)
+        tip = f"<p>{escape(tip)}</p>"  # as markup, so that it wraps
         caption = label(self.title, role, wrap=False)
         caption.setMinimumWidth(CAPTION_WIDTH)
         caption.setToolTip(tip)
@@ -44,11 +75,10 @@ class Row:
             axis = f"<b>{editor.accessibleName()}</b>" * (len(editors) > 1)
             editor.setAccessibleName(f"{self.title} {editor.accessibleName()}".strip())
             editor.setToolTip(axis + tip)
-        if self.unit:
-            unit = label(self.unit.replace("degree", "°"), "hint", wrap=False)
-            unit.setMinimumWidth(UNIT_WIDTH * (len(editors) == 1))  # vectors need the room themselves
-            widget = row(widget, unit)
-        self._layout.addRow(caption, widget)
+        if self.si_unit:
+            self._symbol.setMinimumWidth(UNIT_WIDTH * (len(editors) == 1 and not after))  # the others need the room
+            widget = row(widget, self._symbol)
+        self._layout.addRow(caption, row(widget, after) if after else widget)
         for note in (self._reason, self._warning):
             self._layout.addRow(note)
             self._layout.setRowVisible(note, False)
@@ -58,19 +88,37 @@ class Row:
         self._layout.setRowVisible(self._warning, bool(reasons))
 
     def commit(self, editor: QWidget, value: Any, others: Changes | None = None) -> None:
+        # The unit must not change under someone who is typing a vector's components one by one.
+        self._typed_in_unit = isinstance(editor, NumberField) and not isinstance(editor.value(), str)
         try:
             self._edit({self.key: value, **(others or {})})
             self._reason.clear()
+            if isinstance(editor, NumberField):
+                editor.show_value()
         except SceneError as error:
             cause = str(error).partition("\n")[0]
             cause = (cause.partition(": ")[2] or cause).removeprefix(f"{self.key.rpartition('.')[2]} ")
             if AMBIGUOUS.fullmatch(text := getattr(editor, "text", str)().strip()):
                 cause = f"write {text.replace(',', '')} or {text.replace(',', '.')}; the comma could mean either"
+            elif self._unit.size != 1 and re.search(r", not [-+\d.e]+$", cause):
+                cause += f" {self.si_unit}"
             self._reason.setText(f"Not applied: {cause}")
-        wrong, name = bool(self._reason.text()), editor.objectName()
+        self._typed_in_unit = False
+        wrong = bool(self._reason.text())
+        name = editor.objectName()
         self._rejected.pop(name, None)
         # A choice that was refused springs back; only typed text stays on show.
         if hasattr(editor, "typed"):
             mark(editor, wrong)
             self._rejected.update({name: self.title} if wrong else {})
         self._layout.setRowVisible(self._reason, wrong)
+
+    def _is_readable(self, value: Any) -> bool:
+        if _has_formula(value) or _has_formula(self._value):
+            return False
+        greatest = max(map(abs, entries(readings(value, self._unit))), default=0)
+        return not greatest or READABLE[0] <= greatest < READABLE[1]
+
+
+def _has_formula(value: Any) -> bool:
+    return any(isinstance(entry, str) for entry in entries(value))

@@ -5,7 +5,7 @@ from html import escape
 
 from PySide6.QtCore import Qt, SignalInstance
 from PySide6.QtGui import QColor, QPalette, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QPushButton, QWidget
 
 from .._style import configured, label
 
@@ -39,6 +39,14 @@ def row(*widgets: QWidget) -> QWidget:
     for widget in widgets:
         layout.addWidget(widget)
     return holder
+
+
+def form_layout(holder: QWidget) -> QFormLayout:
+    grid = QFormLayout(holder)
+    grid.setContentsMargins(0, 0, 0, 0)
+    grid.setVerticalSpacing(5)
+    grid.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    return grid
 
 
 def captioned(title: str, editor: QWidget, tip: str) -> QWidget:

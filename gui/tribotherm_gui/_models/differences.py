@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tribotherm import Scene
+from tribotherm import DisplayUnit, Scene
 
 from .journal import counted
 from .schema import SPELLINGS, Description, describe, root
+from .units import readings, unit_for
 
 
 @dataclass(frozen=True)
@@ -16,21 +17,23 @@ class Parameter:
     key: str
     title: str
     value: Any
-    unit: str
+    unit: str  # in SI
     kind: str
 
-    @property
-    def text(self) -> str:
+    def text(self, system: str) -> str:
         if self.kind in ("picks", "points"):
             return counted(len(self.value), self.kind[:-1])
-        return Path(self.value).name if self.kind == "file" else f"{_written(self.value)} {self.unit}".strip()
+        if self.kind == "file":
+            return Path(self.value).name
+        unit = unit_for(self.value, self.unit, system)
+        return f"{_written(readings(self.value, unit))} {unit.symbol}".strip()
 
 
 def parameters(scene: Scene) -> list[Parameter]:
     return list(_walk(describe(root()), scene.to_dict(), (), (), scene.units == "SI"))
 
 
-def differences(scenes: Sequence[Scene]) -> dict[str, list[str]]:
+def differences(scenes: Sequence[Scene], system: str = "SI") -> dict[str, list[str]]:
     """Each differing parameter's title, with its value in each scene."""
     listed = [{each.key: each for each in parameters(scene)} for scene in scenes]
     found = {}
@@ -38,7 +41,7 @@ def differences(scenes: Sequence[Scene]) -> dict[str, list[str]]:
         row = [each.get(key) for each in listed]
         values = [each and each.value for each in row]
         if any(value != values[0] for value in values):
-            found[next(each.title for each in row if each)] = [each.text if each else "–" for each in row]
+            found[next(each.title for each in row if each)] = [each.text(system) if each else "–" for each in row]
     return found
 
 
@@ -58,11 +61,11 @@ def _walk(
             if (part := describe(table["properties"][name])).kind != "fixed":
                 yield from _walk(part, each, (*key, name), (*titles, part.node["title"]), si)
     else:
-        unit = field.node.get("unit", "").replace("degree", "°") * si
+        unit = field.node.get("unit", "") * si
         yield Parameter(".".join(key), " ▸ ".join(titles), value, unit, field.kind)
 
 
 def _written(value: Any) -> str:
     if isinstance(value, list):
         return f"({', '.join(map(_written, value))})"
-    return f"{value:.6g}" if isinstance(value, float) else SPELLINGS.get(value, str(value))
+    return DisplayUnit.number(value, 6) if isinstance(value, float) else SPELLINGS.get(value, str(value))

@@ -18,6 +18,7 @@ from .dropping import dropped
 from .journal import Journal, clock
 from .points import Array, bounds_of
 from .task import Task
+from .units import Units
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +52,11 @@ class Geometry(QObject):
     changed = Signal()
     exchanged = Signal()  # for another body, or one of another size, which the camera should find
 
-    def __init__(self, document: Document, journal: Journal) -> None:
+    def __init__(self, document: Document, journal: Journal, units: Callable[[], Units]) -> None:
         super().__init__()
-        self._document, self._journal = document, journal
+        self._document = document
+        self._journal = journal
+        self._units = units
         self.loading, self.importing, self.meshing = Task(journal), Task(journal), Task(journal)
         self.shape: Shape | None = None
         self.last_shape: Shape | None = None  # of this scene, to show while its settings give none
@@ -106,7 +109,7 @@ class Geometry(QObject):
                 document.advance(scene=after, name=name, baseline=after if fresh else document.state.baseline)
             if file:
                 self._journal.note(" ".join([f"Imported {file.name}.", *content.notes]))
-                self._journal.tell(_welcome(after, raw, fresh, bool(content.notes)))
+                self._journal.tell(_welcome(after, raw, fresh, bool(content.notes), self._units()))
             if raw.shape[1] != before.dimension and not fresh:
                 self._journal.warn(
                     f"The scene is now {raw.shape[1]}D. Its conditions on the boundary are gone, and its foundations "
@@ -277,10 +280,10 @@ def _meshing(scene: Scene) -> object:
     return body.mesh, body.mesh.edge and body.placement.scale
 
 
-def _welcome(scene: Scene, raw: Array, fresh: bool, repaired: bool) -> str:
-    placement, si = scene.body[0].placement, scene.units == "SI"
-    size = " × ".join(f"{side:.3g}" for side in np.ptp(bounds_of(placement.apply(raw)), axis=0))
-    unit = f" m, taking the file to be in {(defaults.unit_name(placement.scale) or '').lower()}" * si
+def _welcome(scene: Scene, raw: Array, fresh: bool, repaired: bool, units: Units) -> str:
+    placement = scene.body[0].placement
+    size = units.text("m", *np.ptp(bounds_of(placement.apply(raw)), axis=0), between=" × ")
+    unit = f", taking the file to be in {(defaults.unit_name(placement.scale) or '').lower()}" * units.si
     settings = (
         "It is thrown along a floor, in a made-up soft material: press Run, or choose a real one under Material."
         if fresh

@@ -7,6 +7,7 @@ import numpy as np
 from tribotherm import Obstacle, Scene
 
 from .points import Array, bounds_of, longest_side, tidy
+from .units import Units
 
 PLACEMENT = "body.0.placement"
 DROP_HEIGHT = 0.1  # of the body's longest side
@@ -33,11 +34,13 @@ def under_body(geometry: dict[str, Any], points: Array) -> dict[str, Any]:
     return geometry | {key: tidy(value, size, 3) for key, value in (moved | scaled).items()}
 
 
-def intrusion(scene: Scene, points: Array) -> str:
+def intrusion(scene: Scene, points: Array, units: Units) -> str:
     """A warning if the body starts well inside a foundation."""
     gap = clearance(scene, points) if points.shape[1] == scene.dimension else None
     deep = gap is not None and gap < -0.01 * longest_side(points)
-    return f"The body starts {-gap:.3g} inside a foundation, which will throw it out." if gap and deep else ""
+    return (
+        f"The body starts {units.text('m', -gap)} inside a foundation, which will throw it out." if gap and deep else ""
+    )
 
 
 def wall_beside(points: Array) -> dict[str, Any]:

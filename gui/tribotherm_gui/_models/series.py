@@ -1,16 +1,17 @@
 """The curves of the charts, and their CSV files."""
 
-import csv
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from tribotherm import Look, Result, TribothermError
+from tribotherm import DisplayUnit, Look, Result
 
+from .csv_file import write_rows
 from .points import Array
 from .runs import Recording
+from .units import readings
 from .viewing import Viewing
 
 NOT_ENERGY = ("time", "foundation_forces", "iterations", "residual")
@@ -70,7 +71,7 @@ def _at_points(result: Result, viewing: Viewing) -> Curves:
         for number, point in enumerate(viewing.probes, start=1):
             node = nearest_node(result, point)
             values = result.node_history(node, viewing.look.field)
-            place = ", ".join(f"{part + 0:.3g}" for part in result.mesh.points[node].round(12))
+            place = viewing.units_of(result.scene).text("m", *result.mesh.points[node].round(12))
             yield f"point {number} ({place})", values if values.ndim == 1 else np.linalg.norm(values, axis=1)
 
     return dict(curves())
@@ -89,27 +90,12 @@ TOPICS = (
 )
 
 
-def write_csv(path: Path, series: list[Series], unit: str, si: bool) -> None:
+def write_csv(path: Path, series: list[Series], unit: DisplayUnit, time_unit: DisplayUnit) -> None:
     """One row for each time; a run that has no frame then leaves its cell empty."""
     columns = [
-        dict(zip((float(f"{time:.12g}") for time in each.times), each.values.tolist(), strict=True)) for each in series
+        dict(zip((float(f"{time:.12g}") for time in each.times), readings(each.values.tolist(), unit), strict=True))
+        for each in series
     ]
-    names = [f"{each.name} ({unit})" if unit else each.name for each in series]
-    draft = path.with_name(f".{path.name}.part")
-    try:
-        with draft.open("w", newline="", encoding="utf-8-sig") as file:
-            writer = csv.writer(file)
-            # A spreadsheet would work out a name that starts like a formula.
-            writer.writerow(
-                [
-                    "time (s)" if si else "time",
-                    *("'" * name.lstrip().startswith(tuple("=+-@")) + name for name in names),
-                ]
-            )
-            writer.writerows([time, *(each.get(time) for each in columns)] for time in sorted(set().union(*columns)))
-        draft.replace(path)
-    except OSError as error:
-        raise TribothermError(f"Cannot write {path}: {(error.strerror or str(error)).lower()}.") from None
-    finally:
-        if draft.exists():
-            draft.unlink()
+    headings = [time_unit.heading("time"), *(unit.heading(each.name) for each in series)]
+    times = sorted(set().union(*columns))
+    write_rows(path, [headings, *([time_unit.from_si(time), *(each.get(time) for each in columns)] for time in times)])

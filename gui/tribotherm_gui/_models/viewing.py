@@ -5,13 +5,14 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from tribotherm import DisplayUnit, Look
+from tribotherm import DisplayUnit, Look, Scene
 
 from .picking import Picking
 from .points import Array
 from .preferences import Preferences
 from .quality import AUTOMATIC, QUALITIES
 from .runs import Runs
+from .units import Units
 
 MOST_PROBES = 6
 
@@ -39,6 +40,14 @@ class Viewing(QObject):
             settings = {"range": None} | settings
         self.look = replace(self.look, **settings)
         self.changed.emit()
+
+    def units_of(self, *scenes: Scene) -> Units:
+        return Units.of(self.look.units, *scenes)
+
+    @property
+    def shown_units(self) -> Units:
+        """Those of the runs on show."""
+        return self.units_of(*(each.result.scene for each in self._runs.shown))
 
     def choose_quality(self, quality: str) -> None:
         self.quality = quality

@@ -15,12 +15,14 @@ from .document import Document
 from .examples import FIRST_EXAMPLE, heading, is_example, load_example
 from .geometry import Geometry
 from .journal import Journal
+from .library import Library
 from .obstacles import Obstacles
 from .playback import Playback
 from .preferences import Preferences
 from .runner import Runner
 from .runs import Recording, Runs, last_run
 from .task import Task
+from .units import Units
 from .viewing import Viewing
 
 
@@ -31,11 +33,12 @@ class Workbench(QObject):
         super().__init__()
         self.journal, self.preferences, self.runs = Journal(), Preferences(), Runs()
         self.document = Document(load_example(FIRST_EXAMPLE), heading(FIRST_EXAMPLE)[0])
-        self.geometry = geometry = Geometry(self.document, self.journal)
+        self.library = Library(self.journal)
+        self.viewing = Viewing(self.runs, self.preferences)
+        self.geometry = geometry = Geometry(self.document, self.journal, lambda: self.units)
         self.obstacles = Obstacles(self.document, self.journal)
         self.runner = Runner(self.journal, self.runs)
         self.playback = Playback(self.runner, self.runs)
-        self.viewing = Viewing(self.runs, self.preferences)
         self.filing = Task(self.journal)  # opens, saves or exports a result
         self.quiet_tasks = geometry.loading, self.obstacles.task  # they follow edits by themselves
         self.tasks = self.filing, geometry.importing, geometry.meshing, self.runner.task, *self.quiet_tasks
@@ -54,6 +57,10 @@ class Workbench(QObject):
     @property
     def can_run(self) -> bool:
         return not any(task.busy for task in self.tasks if task not in self.quiet_tasks)
+
+    @property
+    def units(self) -> Units:
+        return self.viewing.units_of(self.document.scene)
 
     def out_of_date(self, recording: Recording | None) -> bool:
         return recording is not None and recording.result.scene != self.document.scene
@@ -134,9 +141,8 @@ class Workbench(QObject):
         """Carry a run on to an end time, which the scene takes too if it is that run's."""
         scene = recording.result.scene.changed({"time.end": end})
         if scene.time.at(scene.time.steps) <= recording.result.time_of(-1):
-            raise TribothermError(
-                f"{recording.name} is at t = {recording.result.time_of(-1):g} already. Give a later end time."
-            )
+            reached = self.viewing.units_of(scene).text("s", recording.result.time_of(-1), digits=6)
+            raise TribothermError(f"{recording.name} is at t = {reached} already. Give a later end time.")
         if self.can_run:
             if not self.out_of_date(recording):
                 self.document.edit({"time.end": end})
@@ -155,9 +161,8 @@ class Workbench(QObject):
     def suggest_step(self) -> None:
         def adopt(step: float) -> None:
             self.document.edit({"time.step": step})
-            self.journal.note(
-                f"A step of {step:g} gives 120 steps to the fastest likely turn, and 100 or more to the run."
-            )
+            reason = "gives 120 steps to the fastest likely turn, and 100 or more to the run"
+            self.journal.note(f"A step of {self.units.text('s', step)} {reason}.")
 
         def suggest(mesh: tribotherm.Mesh) -> None:
             scene = self.document.scene
@@ -189,7 +194,7 @@ class Workbench(QObject):
     def _start(self, mesh: tribotherm.Mesh) -> None:
         self._require_idle()
         self.runner.start(self.document.scene, mesh, self.document.name)
-        if warning := seating.intrusion(self.document.scene, mesh.points):
+        if warning := seating.intrusion(self.document.scene, mesh.points, self.units):
             self.journal.warn(warning)
 
     def _require_idle(self) -> None:

@@ -10,8 +10,9 @@ from .._forms.widgets import Choice, button, captioned, row
 from .._models import seating
 from .._models.defaults import UNITS, unit_name
 from .._models.points import bounds_of, longest_side, tidy
+from .._models.units import SYSTEM_TITLES
 from .._models.workbench import Workbench
-from .._style import label
+from .._style import configured, label
 from .page import Page
 
 SOURCE = "body.0.mesh"
@@ -35,35 +36,42 @@ class GeometryPage(Page):
         self._unit_row = captioned(
             "File's unit", self._unit, "Most mesh files name none, so it is guessed from the size."
         )
+        system = configured(Choice(list(SYSTEM_TITLES.values())), objectName="shown units")
+        system.activated.connect(lambda index: workbench.viewing.choose_units(list(SYSTEM_TITLES)[index]))
+        system.follow(workbench.viewing.units_changed, lambda: list(SYSTEM_TITLES).index(workbench.units.system))
+        self._system_row = captioned("Show values in", system, "For fields, legends and charts. The scene stays in SI.")
         self.add(
             button("Import a mesh…", "A surface such as STL or OBJ, or a volume mesh", import_mesh, primary=True),
             self._facts,
             self._warning,
             self._unit_row,
-            Form(self.document, [SOURCE, seating.PLACEMENT], edit=self._edit, hide=self._hidden),
+            Form(workbench, [SOURCE, seating.PLACEMENT], edit=self._edit, hide=self._hidden),
             row(self._drop, self._seat),
-            Form(self.document, ["units"], edit=self._edit),
+            Form(workbench, ["units"], edit=self._edit),
+            self._system_row,
             self._unit_size,
         )
 
     def refresh(self) -> None:
         shape, scene = self.workbench.geometry.shape, self.document.scene
         file = getattr(scene.body[0].mesh, "file", None)
-        lines, metres = [file.name] if file else [], " m" * (scene.units == "SI")
+        units = self.workbench.units
+        lines = [file.name] if file else []
         if shape:
             if shape.surface:
                 lines[:1] = [f"{lines[0] if lines else 'Surface'}: {len(shape.surface.triangles):,} triangles"]
             size = np.ptp(bounds_of(shape.points), axis=0)
             gap = seating.clearance(scene, shape.points) if len(size) == scene.dimension else None
-            lines.append(f"Size: {' × '.join(f'{side:.3g}' for side in size)}{metres}")
-            lines.append(
-                f"Height above the foundation: {tidy(gap, size.max(), 2):.3g}{metres}" if gap is not None else ""
-            )
+            lines.append(f"Size: {units.text('m', *size, between=' × ')}")
+            if gap is not None:
+                height = units.unit("m", size.max()).text(float(tidy(gap, size.max(), 2)), digits=3)
+                lines.append(f"Height above the foundation: {height}")
         self._facts.setText("\n".join(lines))
-        self._warning.setText(seating.intrusion(scene, shape.points) if shape else "")
+        self._warning.setText(seating.intrusion(scene, shape.points, units) if shape else "")
         self._warning.setVisible(bool(self._warning.text()))
         self._unit_size.setEnabled(shape is not None)
-        self._unit_size.setVisible(scene.units != "SI")
+        self._unit_size.setVisible(not units.si)
+        self._system_row.setVisible(units.si)
         for each in (self._seat, self._drop):
             each.setEnabled(shape is not None and bool(scene.foundation))
         self._unit_row.setVisible(bool(file) and scene.units == "SI")

@@ -33,7 +33,7 @@ class MaterialPage(Page):
         self._hint, self._source = label(role="hint"), label(role="hint")
         self._save = button("Save to my materials…", "Add it to the library on this computer", self._save_own)
         form = Form(
-            self.document,
+            workbench,
             [MATERIAL],
             hide=self._hidden,
             required=lambda key: key.rpartition(".")[2] in ALTERNATIVES,
@@ -49,17 +49,10 @@ class MaterialPage(Page):
         self._library.setEnabled(si)
         self._save.setEnabled(si)
         self._form.setCurrentIndex(next(index for index, key in enumerate(FORMS.values()) if key in values))
-        matches = [
-            index
-            for index, known in enumerate(self._known.values(), start=1)
-            if si and all(values.get(key) == value for key, value in known.items() if key not in ("title", "source"))
-        ]
-        self._library.setCurrentIndex(matches[-1] if matches else 0)
-        self._source.setText(
-            f"Source: {list(self._known.values())[matches[-1] - 1].get('source', '')}".replace("/", "/\u200b")
-            if matches
-            else ""
-        )
+        library = self.workbench.library
+        name = library.match(self.document.scene)
+        self._library.setCurrentIndex(list(library.known).index(name) + 1 if name else 0)
+        self._source.setText(f"Source: {library.known[name].get('source', '')}".replace("/", "/\u200b") if name else "")
 
     def _values(self) -> dict[str, Any]:
         return self.document.scene.to_dict()["body"][0]["material"]
@@ -77,18 +70,15 @@ class MaterialPage(Page):
         self.document.edit(changes | cleared)
 
     def _list_materials(self) -> None:
-        try:
-            self._known = tribotherm.materials()
-        except TribothermError as error:
-            self._known = {}
-            self.workbench.journal.fail(error)
+        library = self.workbench.library
+        library.reload()
         self._library.clear()
-        self._library.addItems(["Custom", *(str(each.get("title", name)) for name, each in self._known.items())])
+        self._library.addItems(["Custom", *map(library.title, library.known)])
 
     def _take(self, index: int) -> None:
         if index:
-            name = list(self._known)[index - 1]
-            damping = {} if {"viscous_mu", "retardation_time"} & self._known[name].keys() else {"retardation_time": 0}
+            name, known = list(self.workbench.library.known.items())[index - 1]
+            damping = {} if {"viscous_mu", "retardation_time"} & known.keys() else {"retardation_time": 0}
             self._apply({MATERIAL: {"library": name, **damping}})
 
     def _convert(self, index: int) -> None:
@@ -112,7 +102,7 @@ class MaterialPage(Page):
             except TribothermError as error:
                 self.workbench.journal.fail(error)
             self._list_materials()
-            self.refresh()
+            self.workbench.changed.emit()  # the tree names it too
 
 
 def _worked_out(formula: str, number: Any, a: Any, b: Any) -> Any:

@@ -6,6 +6,7 @@ from .._forms.form import Form
 from .._forms.widgets import button
 from .._models.geometry import Shape
 from .._models.journal import clock
+from .._models.units import Units
 from .._models.workbench import Workbench
 from .._style import label
 from .geometry import FINENESS, SOURCE
@@ -16,9 +17,7 @@ class MeshPage(Page):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench, "Mesh")
         geometry = workbench.geometry
-        self._form = Form(
-            self.document, [SOURCE], edit=self._edit, start=self._start, hide=self._hidden, headings=False
-        )
+        self._form = Form(workbench, [SOURCE], edit=self._edit, start=self._start, hide=self._hidden, headings=False)
         self._estimate, self._stage, self._report = label(role="hint"), label(), label()
         self._notes = label(role="hint")
         self._make = button("Tetrahedralize", "Fill the surface with TetWild", geometry.with_mesh, primary=True)
@@ -37,11 +36,12 @@ class MeshPage(Page):
         estimate = ""
         if shape and shape.surface and not shape.mesh:
             cells = float(f"{shape.estimate:.2g}")
-            estimate = f"Edges of about {shape.edge:.2g}: roughly {cells:,.0f} tetrahedra."
+            edge = self.workbench.units.text("m", shape.edge, digits=2)
+            estimate = f"Edges of about {edge}: roughly {cells:,.0f} tetrahedra."
         for widget, text in (
             (self._estimate, estimate),
             (self._stage, f"{meshing.stage}… {clock(meshing.elapsed)}" if meshing.busy else ""),
-            (self._report, _report(shape, self.document.scene.units == "SI") if shape else ""),
+            (self._report, _report(shape, self.workbench.units) if shape else ""),
             (self._notes, _notes(shape) if shape else ""),
         ):
             widget.setText(text)
@@ -64,11 +64,11 @@ def cell_count(shape: Shape) -> str:
     return f"{len(shape.mesh.cells):,} {'tetrahedra' if shape.mesh.dimension == 3 else 'triangles'}"
 
 
-def _report(shape: Shape, si: bool) -> str:
+def _report(shape: Shape, units: Units) -> str:
     if not (report := shape.report):
         return ""
-    volume = f"{'Volume' if shape.points.shape[1] == 3 else 'Area'} {report['volume']:.4g}"
-    volume += (" m³" if shape.points.shape[1] == 3 else " m²") * si
+    name, si_unit = ("Volume", "m³") if shape.points.shape[1] == 3 else ("Area", "m²")
+    volume = f"{name} {units.text(si_unit, report['volume'], digits=4)}"
     if report["surface_volume"]:
         volume += f", {report['volume'] / report['surface_volume']:.1%} of the surface's"
     quality = f"Quality {report['mean_quality']:.2f} on average, {report['min_quality']:.2f} at worst (1 is best)"

@@ -4,14 +4,15 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QVBoxLayout, QWidget
 
-from tribotherm import TribothermError
+from tribotherm import DisplayUnit, TribothermError
 
 from .._file_commands import FileCommands
-from .._forms.number_field import NumberField, understood
+from .._forms.number_field import NumberField
 from .._forms.widgets import button, row
 from .._models.differences import differences
 from .._models.journal import counted
 from .._models.runs import MOST_SHOWN, Recording
+from .._models.units import tidy_si
 from .._models.workbench import Workbench
 from .._style import configured, label
 from .page import Page
@@ -66,11 +67,13 @@ class RecordingPage(Page):
         self._end = configured(
             NumberField(signed=False), objectName="end", accessibleName="End time", toolTip="T: where it is to end"
         )
+        self._unit = DisplayUnit()
+        self._symbol = label(role="hint", wrap=False)
         self._resume = button("Resume", "It ends as if it had never stopped", self._go_on)
         self.add(
             name,
             self._facts,
-            row(self._resume, label("up to t =", wrap=False), self._end),
+            row(self._resume, label("up to t =", wrap=False), self._end, self._symbol),
             self._changes,
             self._restore,
             self._save,
@@ -81,12 +84,13 @@ class RecordingPage(Page):
         workbench, recording, result = self.workbench, self._recording, self._recording.result
         if recording not in workbench.runs.all:
             return
-        end = f"up to t = {result.time_of(-1):.6g}" + f" of {result.scene.time.end:g}" * (not result.complete)
-        end += " s" * (result.scene.units == "SI")
+        self._unit = workbench.viewing.units_of(result.scene).unit("s", result.scene.time.end)
+        times = [result.time_of(-1), *[result.scene.time.end] * (not result.complete)]
+        end = f"up to t = {self._unit.text(*times, digits=6, between=' of ')}"
         self._facts.setText(f"{counted(len(result), 'frame')}, {end}\n{len(result.mesh.points):,} nodes")
-        if self._compared is not self.document.scene:
-            self._compared = self.document.scene
-            found = differences([result.scene, self.document.scene])
+        if self._compared != (self.document.scene, workbench.units):
+            self._compared = self.document.scene, workbench.units
+            found = differences([result.scene, self.document.scene], workbench.units.system)
             lines = [f"• {title}: {then}, now {now}" for title, (then, now) in found.items()]
             more = [f"and {len(lines) - MOST_LISTED} more"] * (len(lines) > MOST_LISTED)
             heading = "It differs from the scene:" if recording.swept else "Out of date. The scene has changed since:"
@@ -96,7 +100,8 @@ class RecordingPage(Page):
             )
         for widget in (self._changes, self._restore):
             widget.setVisible(workbench.out_of_date(recording))
-        self._end.set_value(result.scene.time.end * (1 + result.complete))
+        self._end.set_value(self._unit.from_si(result.scene.time.end * (1 + result.complete)))
+        self._symbol.setText(self._unit.symbol)
         self._resume.setText("Extend" if result.complete else "Resume")
         self._resume.setEnabled(workbench.can_run)
         self._save.setEnabled(not workbench.filing.busy)
@@ -104,6 +109,7 @@ class RecordingPage(Page):
 
     def _go_on(self) -> None:
         try:
-            self.workbench.resume(self._recording, understood(self._end.text()))
+            end = self._end.value()
+            self.workbench.resume(self._recording, end if isinstance(end, str) else tidy_si(self._unit, end))
         except TribothermError as error:
             self.workbench.journal.fail(error)

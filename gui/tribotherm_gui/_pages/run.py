@@ -8,6 +8,8 @@ from .._models.workbench import Workbench
 from .._style import label
 from .page import Page
 
+KINEMATICS = "body.0.kinematics"
+
 
 class RunPage(Page):
     def __init__(self, workbench: Workbench) -> None:
@@ -15,7 +17,8 @@ class RunPage(Page):
         self._run = button("Run", "Simulate the scene (F5)", workbench.run, primary=True)
         self._size = label(role="hint")
         self._suggest = button("Suggest a step", "From how fast the body may turn", workbench.suggest_step)
-        self.add(self._run, self._size, self._suggest, Form(self.document, ["time", "solver"]))
+        form = Form(workbench, ["time", KINEMATICS, "solver"], sections={KINEMATICS: "Model"})
+        self.add(self._run, self._size, self._suggest, form)
 
     def refresh(self) -> None:
         time, shape = self.document.scene.time, self.workbench.geometry.shape

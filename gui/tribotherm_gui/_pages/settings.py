@@ -20,7 +20,7 @@ from .._style import configured, label
 from .page import Page
 
 BODY = "body.0"
-ELSEWHERE = ("name", "mesh", "placement", "material", "contact_region")
+ELSEWHERE = ("name", "mesh", "placement", "kinematics", "material", "contact_region")
 Select = Callable[[str], None]
 
 
@@ -46,14 +46,16 @@ class SettingsPage(Page):
         self._intrusion = label(role="warning")
         self._shows_foundation = any(key.startswith("foundation") for key in keys)
         self.add(
-            Form(self.document, keys, extra=self._extra, edit=self._edit, hide=lambda key: key.endswith("region.name")),
+            Form(workbench, keys, extra=self._extra, edit=self._edit, hide=lambda key: key.endswith("region.name")),
             self._intrusion,
         )
 
     def refresh(self) -> None:
         shape = self.workbench.geometry.shape
         self._intrusion.setText(
-            seating.intrusion(self.document.scene, shape.points) if shape and self._shows_foundation else ""
+            seating.intrusion(self.document.scene, shape.points, self.workbench.units)
+            if shape and self._shows_foundation
+            else ""
         )
         self._intrusion.setVisible(bool(self._intrusion.text()))
 

@@ -1,6 +1,7 @@
 """Curves over time, with a cursor that is the timeline's."""
 
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,13 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QScrollArea, QWidget
 
-from tribotherm import TribothermError
+from tribotherm import DisplayUnit, TribothermError
 
-from .._forms.plots import new_plot, themed
-from .._models.series import Series, Topic
+from .._forms.plots import CURVE_COLOURS, new_plot, themed
+from .._models.series import Series, Topic, write_csv
+from .._models.units import per_thickness
 from .._models.workbench import Workbench
 from .._style import configured, label
-from .tools import CURVE_COLOURS
 
 REDRAW_MS = 400
 
@@ -34,6 +35,8 @@ class Chart(QWidget):
         self._row.addWidget(self._empty, 1)
         self._row.addWidget(self._key)
         self.plot: Any = None
+        self._time_unit = DisplayUnit()
+        self._drawn_in: object = None
         self.curves: dict[str, Any] = {}
         self._redraw = QTimer(self, singleShot=True)
         self._redraw.timeout.connect(self._draw)
@@ -48,16 +51,17 @@ class Chart(QWidget):
         except TribothermError:  # the result lacks this field, as the viewport says
             return []
 
-    @property
-    def unit(self) -> str:
-        return self.topic.axis(self._workbench.viewing.look)[1] * self.si
+    def save(self, path: Path) -> None:
+        """In the system's plain units, so that the columns of different runs can be compared."""
+        write_csv(path, self.series(), self._unit(0), self._workbench.viewing.shown_units.unit("s"))
 
     def showEvent(self, event: QShowEvent) -> None:
         self._draw()
 
-    @property
-    def si(self) -> bool:
-        return all(each.result.scene.units == "SI" for each in self._workbench.runs.shown)
+    def _unit(self, magnitude: float) -> DisplayUnit:
+        viewing = self._workbench.viewing
+        dimension = max((each.result.mesh.dimension for each in self._workbench.runs.shown), default=3)
+        return viewing.shown_units.unit(per_thickness(self.topic.axis(viewing.look)[1], dimension), magnitude)
 
     def _request(self) -> None:
         if self.isVisible():
@@ -69,11 +73,10 @@ class Chart(QWidget):
 
     def _draw(self) -> None:
         series = self.series()
-        self._places = {
-            each.name: place for place, each in enumerate(series)
-        }  # a colour stays when others are left out
+        # A colour stays when others are left out.
+        self._places = {each.name: place for place, each in enumerate(series)}
+        largest = max((np.abs(each.values).max() for each in series), default=0)
         if self.topic.title in ("Energy", "Contact force"):
-            largest = max((np.abs(each.values).max() for each in series), default=0)
             series = [
                 each for each in series if np.abs(each.values).max() >= 1e-4 * largest or each.name == "imbalance"
             ]
@@ -92,30 +95,37 @@ class Chart(QWidget):
             return
         self.plot.setVisible(bool(series))
         themed(self.plot)
-        self.plot.setLabel(
-            "left", self.topic.axis(self._workbench.viewing.look)[0] + f" ({self.unit})" * bool(self.unit)
-        )
-        self.plot.setLabel("bottom", "t" + " (s)" * self.si)
+        unit = self._unit(largest)
+        end = max((each.result.scene.time.end for each in self._workbench.runs.shown), default=0)
+        self._time_unit = self._workbench.viewing.shown_units.unit("s", end)
+        self.plot.setLabel("left", unit.heading(self.topic.axis(self._workbench.viewing.look)[0]))
+        self.plot.setLabel("bottom", self._time_unit.heading("t"))
+        if (unit, self._time_unit) != self._drawn_in:  # a zoom would now show other values
+            self._drawn_in = unit, self._time_unit
+            self.plot.enableAutoRange()
         if [each.name for each in series] != list(self.curves):
             self._replace_curves([each.name for each in series])
         for each in series:
-            self.curves[each.name].setData(each.times, each.values)
+            self.curves[each.name].setData(self._time_unit.from_si(each.times), unit.from_si(each.values))
         self._move_cursor()
 
     def _set_up(self) -> None:
-        self.plot, playback = new_plot(), self._workbench.playback
+        self.plot = new_plot()
         self.plot.setAccessibleName(f"{self.topic.title} chart")
         self.plot.setToolTip("Click, or drag the cursor, to go to a time. Scroll to zoom.")
         self.plot.getPlotItem().setContentsMargins(8, 6, 4, 0)
         self.time_cursor = self.plot.addLine(x=0, movable=True, pen={"color": "#8a8f9a", "width": 2})
-        self.time_cursor.sigDragged.connect(lambda line: playback.seek_time(line.value()))
+        self.time_cursor.sigDragged.connect(lambda line: self._seek(line.value()))
         self.plot.scene().sigMouseClicked.connect(self._on_click)
         self._row.insertWidget(0, self.plot, 1)
 
     def _on_click(self, event: Any) -> None:
         box = self.plot.getViewBox()
         if not event.isAccepted() and box.sceneBoundingRect().contains(event.scenePos()):
-            self._workbench.playback.seek_time(box.mapSceneToView(event.scenePos()).x())
+            self._seek(box.mapSceneToView(event.scenePos()).x())
+
+    def _seek(self, reading: float) -> None:
+        self._workbench.playback.seek_time(self._time_unit.to_si(reading))
 
     def _replace_curves(self, names: list[str]) -> None:
         for curve in self.curves.values():
@@ -135,4 +145,4 @@ class Chart(QWidget):
 
     def _move_cursor(self) -> None:
         if self.plot is not None and self.isVisible():
-            self.time_cursor.setValue(self._workbench.playback.time)
+            self.time_cursor.setValue(self._time_unit.from_si(self._workbench.playback.time))

@@ -34,6 +34,7 @@ class Drawer(QTabWidget):
         self._compared: object = []
         self.currentChanged.connect(self._on_tab)
         workbench.runs.changed.connect(self._refresh)
+        workbench.viewing.units_changed.connect(self._refresh)
         workbench.viewing.probed.connect(self._on_probe)
         self._refresh()
 
@@ -48,13 +49,15 @@ class Drawer(QTabWidget):
 
     def _refresh(self) -> None:
         shown = self._workbench.runs.shown
-        began, compared = not self._compared, [(each, each.name) for each in shown if len(shown) > 1]
+        system = self._workbench.units.system
+        began = not self._compared
+        compared = [(each, each.name, system) for each in shown if len(shown) > 1]
         self._csv.setEnabled(isinstance(self.currentWidget(), Chart) and bool(shown))
         if not compared and self.currentWidget() is self.table:
             self.setCurrentIndex(0)
         self.setTabVisible(self.indexOf(self.table), bool(compared))
         if compared and compared != self._compared:
-            rows = differences([each.result.scene for each in shown]) or {"None: the scenes are the same": []}
+            rows = differences([each.result.scene for each in shown], system) or {"None: the scenes are the same": []}
             self.table.clear()
             self.table.setRowCount(len(rows))
             self.table.setColumnCount(1 + len(shown))

@@ -136,9 +136,10 @@ class Handles(Tool):
 
     def _paint_readout(self, painter: QPainter, move: Move, centre: Array) -> None:
         assert self._near
-        (kind, axis), metres = self._near, " m" * (self.workbench.document.scene.units == "SI")
+        kind, axis = self._near
+        shift = self.workbench.units.text("m", move.shift[axis], digits=4)
         text = {
-            "move": f"{move.shift[axis]:+.4g}{metres} along {'xyz'[axis]}",
+            "move": f"{'+' * bool(move.shift[axis] > 0)}{shift} along {'xyz'[axis]}",
             "turn": f"{move.degrees:+.4g}° about {'xyz'[axis]}",
             "scale": f"× {move.scale:g}",
         }[kind]

@@ -77,6 +77,7 @@ class Timeline(QWidget):
         last = -(-time.steps // time.store_every) if recording.growing else playback.count - 1
         self.slider.setRange(0, last)
         self.slider.setValue(playback.index)
-        now = f"t = {playback.time:.6g}{' s' * (recording.result.scene.units == 'SI')}"
+        unit = self._workbench.viewing.units_of(recording.result.scene).unit("s", time.end)
+        now = f"t = {unit.text(playback.time, digits=6)}"
         state = f"{now}   frame {playback.index + 1} of {playback.count}{'   live' * playback.live}"
         self.position.setText(state if playback.shown else "Showing the set-up")

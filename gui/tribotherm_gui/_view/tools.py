@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QWidget
 
 from tribotherm import Stage
 
+from .._forms.plots import CURVE_COLOURS
 from .._models import picking
 from .._models.points import Array, in_3d, longest_side
 from .._models.schema import value_at
 from .._models.workbench import Workbench
 from .._style import COLOURS
 
-CURVE_COLOURS = ("#2f86d6", "#ff7f0e", "#2ca02c", "#9f6fd0", "#b0705f", "#e377c2", "#8f8f8f", "#b5b620", "#17becf")
 EDGE_REACH = 25  # pixels
 
 

@@ -1,0 +1,26 @@
+"""Tables for spreadsheets."""
+
+import csv
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from tribotherm import TribothermError
+
+
+def write_rows(path: Path, rows: Iterable[Iterable[Any]]) -> None:
+    draft = path.with_name(f".{path.name}.part")
+    try:
+        with draft.open("w", newline="", encoding="utf-8-sig") as file:
+            csv.writer(file).writerows(map(_harmless, row) for row in rows)
+        draft.replace(path)
+    except OSError as error:
+        raise TribothermError(f"Cannot write {path}: {(error.strerror or str(error)).lower()}.") from None
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def _harmless(cell: Any) -> Any:
+    """A spreadsheet would work out text that starts like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
