@@ -21,22 +21,30 @@ class Stopwatch:
     """Finds the longest gap between the ticks of a 2 ms timer, less the time that VTK spent drawing."""
 
     def __init__(self, window: MainWindow) -> None:
-        self._window, self._drawing, self._drawing_since = window, 0.0, 0.0
+        self._window = window
+        self._drawing = 0.0
+        self._drawing_since = 0.0
         assert window.viewport.picture
         renderer: Any = window.viewport.picture.render_window
         renderer.AddObserver("StartEvent", self._start_drawing)
         renderer.AddObserver("EndEvent", self._end_drawing)
 
     def longest_hold(self, start: Callable[[], object], done: Callable[[], object]) -> float:
-        loop, timer = QEventLoop(), QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
-        longest, last, turned = 0.0, time.perf_counter(), 0.0
+        loop = QEventLoop()
+        timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
+        longest = 0.0
+        last = time.perf_counter()
+        turned = 0.0
 
         def tick() -> None:
             nonlocal longest, last, turned
             now = time.perf_counter()
-            longest, last, self._drawing = max(longest, now - last - self._drawing), now, 0.0
+            longest = max(longest, now - last - self._drawing)
+            last = now
+            self._drawing = 0.0
             if now - turned > 0.25:  # the user keeps turning the view
-                viewing, turned = self._window.workbench.viewing, now
+                viewing = self._window.workbench.viewing
+                turned = now
                 viewing.move_camera(azimuth=viewing.look.azimuth + 2)
             if done():
                 loop.quit()
@@ -57,9 +65,11 @@ class Stopwatch:
 def main() -> bool:
     require_shared()
     window = open_window()
-    workbench, watch = window.workbench, Stopwatch(window)
+    workbench = window.workbench
+    watch = Stopwatch(window)
     workbench.journal.failed.connect(sys.exit)
-    meshing, last_busy = workbench.geometry.meshing, time.perf_counter()
+    meshing = workbench.geometry.meshing
+    last_busy = time.perf_counter()
 
     def at_rest() -> bool:
         nonlocal last_busy
@@ -75,7 +85,8 @@ def main() -> bool:
     watch.longest_hold(workbench.geometry.with_mesh, lambda: "Improving" in meshing.stage)
     began = time.perf_counter()
     watch.longest_hold(meshing.cancel, lambda: not meshing.busy)
-    cancel, began = time.perf_counter() - began, time.perf_counter()
+    cancel = time.perf_counter() - began
+    began = time.perf_counter()
     holds["meshing"] = watch.longest_hold(workbench.geometry.with_mesh, at_rest)
     print(f"draft mesh of the raw bunny: {time.perf_counter() - began:.1f} s")
     window.sidebar.select("run")

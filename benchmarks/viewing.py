@@ -28,7 +28,9 @@ ROUNDS = 5
 
 def seconds_to_start() -> float:
     """From starting the command until the start page's button is on the screen."""
-    began, screen, accent = time.perf_counter(), QApplication.primaryScreen(), QColor(SHADES["accent"][0])
+    began = time.perf_counter()
+    screen = QApplication.primaryScreen()
+    accent = QColor(SHADES["accent"][0])
     with subprocess.Popen([sys.executable, "-m", "tribotherm_gui"]) as window:
         while True:
             strip = screen.grabWindow(0, 60, 0, 1, 300).toImage()
@@ -91,7 +93,8 @@ def main(folder: Path) -> bool:
     window.hide()
     starts = [seconds_to_start() for _ in range(1 + ROUNDS)][1:]
     window.show()
-    workbench, drawn = window.workbench, []
+    workbench = window.workbench
+    drawn = []
     window.files.open_path(path)
     wait_until(lambda: workbench.runs.current and not any(task.busy for task in workbench.tasks))
     window.viewport.drawn.connect(lambda: drawn.append(1))

@@ -232,7 +232,9 @@ class Commands(QObject):
         self._recent.setEnabled(not self._recent.isEmpty())
 
     def _refresh(self) -> None:
-        workbench, document, runner = self._workbench, self._workbench.document, self._workbench.runner
+        workbench = self._workbench
+        document = self._workbench.document
+        runner = self._workbench.runner
         has_result = workbench.runs.current is not None
         enabled = {
             "Undo": bool(document.earlier),

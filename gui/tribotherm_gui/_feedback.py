@@ -20,7 +20,8 @@ class Banner(QFrame):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         configured(self, objectName="banner", visible=False)
-        self.message, self._sign = label(), label()
+        self.message = label()
+        self._sign = label()
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         dismiss = configured(
             QToolButton(), autoRaise=True, icon=icon("close"), toolTip="Dismiss", accessibleName="Dismiss"
@@ -82,7 +83,8 @@ class Log(QPlainTextEdit):
 class Status(QStatusBar):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(sizeGripEnabled=False)
-        self._workbench, self._hinting = workbench, True
+        self._workbench = workbench
+        self._hinting = True
         self.text = label(wrap=False)
         self.bar = configured(QProgressBar(), textVisible=False, maximumWidth=220, maximumHeight=12)
         self._cancel = button("Cancel", "Stop this work", lambda: task.cancel() if (task := self._task()) else None)
@@ -109,7 +111,8 @@ class Status(QStatusBar):
         )
 
     def _hint(self) -> str:
-        viewing, flat = self._workbench.viewing, self._workbench.document.scene.dimension == 2
+        viewing = self._workbench.viewing
+        flat = self._workbench.document.scene.dimension == 2
         camera = (
             "Drag to move the view, scroll to zoom."
             if flat
@@ -124,7 +127,8 @@ class Status(QStatusBar):
         return camera
 
     def _refresh(self) -> None:
-        task, runner = self._task(), self._workbench.runner
+        task = self._task()
+        runner = self._workbench.runner
         if not any(each.busy for each in self._workbench.tasks):
             self._clock.stop()
         elif not self._clock.isActive():

@@ -18,7 +18,8 @@ from ._models.runs import Recording
 from ._models.workbench import Workbench
 from ._view.charts import Chart
 
-SCENE_SUFFIX, RESULT_SUFFIXES = ".toml", (".h5", ".hdf5")
+SCENE_SUFFIX = ".toml"
+RESULT_SUFFIXES = (".h5", ".hdf5")
 OPENABLE = (SCENE_SUFFIX, *RESULT_SUFFIXES, *MESH_SUFFIXES)
 # A result that took less than this is quicker to run again than to be asked about.
 WORTH_KEEPING_SECONDS = 60
@@ -33,7 +34,8 @@ def _filter(title: str, suffixes: tuple[str, ...]) -> str:
 
 class FileCommands:
     def __init__(self, window: QWidget, workbench: Workbench) -> None:
-        self._window, self._workbench = window, workbench
+        self._window = window
+        self._workbench = workbench
         self._read_folder = self.write_folder = Path.cwd()
 
     def open(self) -> None:
@@ -45,7 +47,8 @@ class FileCommands:
             self.open_path(path)
 
     def open_path(self, path: Path) -> None:
-        suffix, path = path.suffix.lower(), path.absolute()
+        suffix = path.suffix.lower()
+        path = path.absolute()
         with self._reported():
             if suffix not in OPENABLE:
                 raise TribothermError(f"Cannot open {path}: Tribotherm opens {', '.join(OPENABLE)} files.")

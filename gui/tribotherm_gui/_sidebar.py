@@ -39,7 +39,9 @@ class Entry:
 class Sidebar(QSplitter):
     def __init__(self, workbench: Workbench, files: FileCommands, export: Callable[[str], None]) -> None:
         super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=1)
-        self._workbench, self._files, self._export = workbench, files, export
+        self._workbench = workbench
+        self._files = files
+        self._export = export
         self.tree = configured(
             QTreeWidget(), columnCount=2, headerHidden=True, rootIsDecorated=False, itemsExpandable=False
         )
@@ -69,7 +71,8 @@ class Sidebar(QSplitter):
             place = list(self.items).index(self.key) if self.key else 0
             self.tree.blockSignals(True)
             self.tree.clear()
-            before, self.items = self.items, {}
+            before = self.items
+            self.items = {}
             for entry in entries:
                 item = self.items[entry.key] = QTreeWidgetItem(self.items[entry.parent] if entry.parent else self.tree)
                 item.setIcon(0, icon(entry.icon, color_selected="white"))
@@ -103,7 +106,9 @@ class Sidebar(QSplitter):
 
     def _entries(self) -> list[Entry]:
         workbench = self._workbench
-        scene, shape, runs = workbench.document.scene, workbench.geometry.shape, workbench.runs
+        scene = workbench.document.scene
+        shape = workbench.geometry.shape
+        runs = workbench.runs
         content = scene.to_dict()
         mesh = (
             "meshing…"
@@ -162,7 +167,8 @@ class Sidebar(QSplitter):
 
     def _show_subject(self) -> None:
         """The viewport shows what the page is about: the set-up, or a result."""
-        workbench, playback = self._workbench, self._workbench.playback
+        workbench = self._workbench
+        playback = self._workbench.playback
         if recording := self._recording():
             workbench.runs.show([recording])
         if recording or self.key in ("results", "export"):
@@ -189,7 +195,8 @@ class Sidebar(QSplitter):
             self._show_subject()
 
     def _page(self, key: str) -> Page:
-        workbench, files = self._workbench, self._files
+        workbench = self._workbench
+        files = self._files
         match key.split("."):
             case ["geometry"]:
                 return GeometryPage(workbench, files.import_mesh)

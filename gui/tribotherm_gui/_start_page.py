@@ -18,7 +18,8 @@ from ._style import Theme, configured, label
 
 THUMBNAIL = QSize(224, 126)
 CARD = QSize(THUMBNAIL.width() + 16, THUMBNAIL.height() + 88)
-SIDE_WIDTH, GAP = 250, 12
+SIDE_WIDTH = 250
+GAP = 12
 
 
 class StartPage(QWidget):
@@ -29,7 +30,8 @@ class StartPage(QWidget):
         self._theme = theme
         side = configured(QWidget(), minimumWidth=SIDE_WIDTH, maximumWidth=SIDE_WIDTH)
         self.back = button("Back to the scene", "It is as you left it", leave)
-        column, self._recent = QVBoxLayout(side), QVBoxLayout()
+        column = QVBoxLayout(side)
+        self._recent = QVBoxLayout()
         column.setContentsMargins(0, 0, 0, 0)
         for widget in (
             label("Tribotherm", "banner"),
@@ -57,7 +59,8 @@ class StartPage(QWidget):
         self._grid.setAlignment(Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignLeft)
         scroll = configured(QScrollArea(widgetResizable=True), focusPolicy=Qt.FocusPolicy.NoFocus)
         scroll.setWidget(gallery)
-        right, whole = QVBoxLayout(), QHBoxLayout(self)
+        right = QVBoxLayout()
+        whole = QHBoxLayout(self)
         right.addWidget(label("Examples", "title"))
         right.addWidget(scroll)
         right.addWidget(label(f"The paper is {PAPER}", "hint"))

@@ -98,7 +98,8 @@ class Theme(QObject):
 
 
 def _palette() -> QPalette:
-    palette, role = QPalette(COLOURS["button"], COLOURS["window"]), QPalette.ColorRole
+    palette = QPalette(COLOURS["button"], COLOURS["window"])
+    role = QPalette.ColorRole
     for which, name in (
         (role.Base, "base"),
         (role.AlternateBase, "window"),

@@ -33,8 +33,11 @@ class MainWindow(QMainWindow):
         self.theme = Theme(workbench.preferences.get("theme", ""))
         self.files = FileCommands(self, workbench)
         self.sidebar = Sidebar(workbench, self.files, self.export)
-        self.viewport, self.timeline = Viewport(workbench), Timeline(workbench)
-        self.banner, self.log, self.status = Banner(workbench), Log(workbench.journal), Status(workbench)
+        self.viewport = Viewport(workbench)
+        self.timeline = Timeline(workbench)
+        self.banner = Banner(workbench)
+        self.log = Log(workbench.journal)
+        self.status = Status(workbench)
         self.drawer = Drawer(workbench, self.log, self.files.save_chart)
         shell = Shell(
             self.files,
@@ -177,7 +180,8 @@ class MainWindow(QMainWindow):
         self.workbench.viewing.change(dark=self.theme.dark)
 
     def _name_the_window(self) -> None:
-        document, starting = self.workbench.document, self._pages.currentWidget() is self.start_page
+        document = self.workbench.document
+        starting = self._pages.currentWidget() is self.start_page
         self.setWindowTitle(
             "Tribotherm[*]" if starting else f"{document.name.replace('[*]', '[*][*]')}[*] – Tribotherm"
         )

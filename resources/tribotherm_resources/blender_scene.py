@@ -34,7 +34,8 @@ def main(folder: Path) -> None:
     scene.frame_set(1)
     for space in (space for screen in bpy.data.screens for area in screen.areas for space in area.spaces):
         if space.type == "VIEW_3D":
-            space.shading.type, space.region_3d.view_perspective = "MATERIAL", "CAMERA"
+            space.shading.type = "MATERIAL"
+            space.region_3d.view_perspective = "CAMERA"
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "scene.blend"), compress=True)
     for frame in range(1, scene.frame_end + 1) if settings["render"] else ():
         scene.frame_set(frame)
@@ -45,21 +46,29 @@ def main(folder: Path) -> None:
 
 
 def set_up_rendering(scene: Any, settings: dict[str, Any]) -> None:
-    render, rate = scene.render, settings["frame_rate"]
-    scene.frame_start, scene.frame_end = 1, len(settings["cameras"])
+    render = scene.render
+    rate = settings["frame_rate"]
+    scene.frame_start = 1
+    scene.frame_end = len(settings["cameras"])
     scene["tribotherm_scale"] = settings["scale"]
     render.fps = math.ceil(rate)
     render.fps_base = render.fps / rate
-    (render.resolution_x, render.resolution_y), render.resolution_percentage = settings["size"], 100
-    render.filepath, render.use_persistent_data, render.dither_intensity = "//frames/", True, 0
+    render.resolution_x, render.resolution_y = settings["size"]
+    render.resolution_percentage = 100
+    render.filepath = "//frames/"
+    render.use_persistent_data = True
+    render.dither_intensity = 0
     scene.view_settings.view_transform = "Standard"  # the default would dull the colours
     render.engine = "CYCLES"  # Eevee needs a graphics card
     cycles = scene.cycles
-    cycles.max_bounces, cycles.caustics_reflective, cycles.caustics_refractive = 2, False, False
+    cycles.max_bounces = 2
+    cycles.caustics_reflective = False
+    cycles.caustics_refractive = False
     cycles.use_denoising = bool(import_module("_cycles").with_openimagedenoise)
     cycles.samples = SAMPLES if cycles.use_denoising else 8 * SAMPLES
     if hasattr(cycles, "denoising_quality"):
-        cycles.denoising_quality, cycles.denoising_prefilter = "FAST", "FAST"
+        cycles.denoising_quality = "FAST"
+        cycles.denoising_prefilter = "FAST"
 
 
 def add_object(name: str, data: Any = None) -> Any:
@@ -76,7 +85,8 @@ def add_mesh(name: str, points: Any, faces: Any, material: Any) -> Any:
 
 
 def animate(target: Any, matrices: list[Any]) -> None:
-    target.rotation_mode, before = "QUATERNION", None
+    target.rotation_mode = "QUATERNION"
+    before = None
     for frame, matrix in enumerate(matrices, start=1):
         target.location, turn, _ = Matrix(matrix).decompose()
         if before is not None:
@@ -183,7 +193,8 @@ def frame_picker(frames: Any, vertices: int, count: int) -> Any:
 
 def add_foundation(surface: Any, foundation: dict[str, Any], settings: dict[str, Any]) -> None:
     tiles = add_object(f"{foundation['name']} tiles")
-    tiles.hide_render, tiles.empty_display_size = True, 0.05
+    tiles.hide_render = True
+    tiles.empty_display_size = 0.05
     animate(tiles, foundation["surface_poses"])
     material, nodes = new_material("Tiles")
     # Shifted, as a face that lies on a border between tiles would flicker between their colours.
@@ -200,12 +211,15 @@ def add_foundation(surface: Any, foundation: dict[str, Any], settings: dict[str,
 
 
 def add_camera(scene: Any, settings: dict[str, Any]) -> Any:
-    lens, (width, height) = bpy.data.cameras.new("Camera"), settings["size"]
+    lens = bpy.data.cameras.new("Camera")
+    width, height = settings["size"]
     lens.sensor_fit = "VERTICAL" if width >= height else "HORIZONTAL"
     lens.sensor_width = lens.sensor_height = 24
     lens.lens = 12 / math.tan(math.radians(settings["view_degrees"] / 2))
-    lens.type, lens.ortho_scale = "PERSP" if settings["perspective"] else "ORTHO", settings["span"]
-    lens.clip_start, lens.clip_end = 0.01 * settings["span"], 200 * max(1, settings["span"])
+    lens.type = "PERSP" if settings["perspective"] else "ORTHO"
+    lens.ortho_scale = settings["span"]
+    lens.clip_start = 0.01 * settings["span"]
+    lens.clip_end = 200 * max(1, settings["span"])
     scene.camera = add_object("Camera", lens)
     animate(scene.camera, settings["cameras"])
     return scene.camera
@@ -214,12 +228,14 @@ def add_camera(scene: Any, settings: dict[str, Any]) -> Any:
 def add_legend(camera: Any, folder: Path, settings: dict[str, Any]) -> None:
     material, nodes = new_material("Legend")
     colour = nodes.add("ShaderNodeTexImage", image=packed_image(folder / "legend.png"), extension="EXTEND")
-    clear, ink = nodes.add("ShaderNodeBsdfTransparent"), nodes.add("ShaderNodeEmission", {0: colour})
+    clear = nodes.add("ShaderNodeBsdfTransparent")
+    ink = nodes.add("ShaderNodeEmission", {0: colour})
     shader = nodes.add("ShaderNodeMixShader", {0: colour.node.outputs["Alpha"], 1: clear, 2: ink})
     nodes.add("ShaderNodeOutputMaterial", {0: shader})
     material.blend_method = "BLEND"
 
-    distance, (left, bottom, wide, tall) = 2 * camera.data.clip_start, settings["legend"]
+    distance = 2 * camera.data.clip_start
+    left, bottom, wide, tall = settings["legend"]
     covered = 24 * distance / camera.data.lens if settings["perspective"] else settings["span"]
     square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
     pixels = square * [wide, tall] + [left, bottom] - np.array(settings["size"]) / 2
@@ -240,7 +256,8 @@ def add_lights(scene: Any, settings: dict[str, Any]) -> None:
     seen = nodes.add("ShaderNodeLightPath", output="Is Camera Ray")
     nodes.add("ShaderNodeOutputWorld", {0: nodes.add("ShaderNodeMixShader", {0: seen, 1: sky, 2: backdrop})})
     sun = add_object("Sun", bpy.data.lights.new("Sun", "SUN"))
-    sun.data.energy, sun.data.angle = 0.45 * math.pi, math.radians(15)
+    sun.data.energy = 0.45 * math.pi
+    sun.data.angle = math.radians(15)
     # From behind the viewer's left shoulder.
     right = Matrix(settings["cameras"][0]).col[0]
     sun.rotation_euler = math.radians(42), 0, math.atan2(right.y, right.x) - math.radians(40)

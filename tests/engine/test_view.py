@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 import tribotherm
-from helpers import block, command, plane
+from helpers import block, command, plane, skidding_block
 from tribotherm import Look
 from tribotherm._view.body import Body
 from tribotherm._view.colouring import Colouring
@@ -84,6 +84,19 @@ def test_a_contact_field_shows_the_patch_at_its_true_size(landing, tmp_path):
     (without,) = pictures(landing, tmp_path, replace(look, inset=False))
     assert not coloured(without[-176:-14, -176:-100]).any()  # left of the legend, which is then longer
     assert coloured(pressed[:, :76]).any()
+
+
+@pytest.mark.parametrize("field", Look.CONTACT_FIELDS)
+def test_the_patch_under_a_block_does_not_climb_its_sides(field, tmp_path):
+    with tribotherm.run(skidding_block(), tmp_path / "r.h5") as result:
+        skin = skin_of(result.mesh)
+        colouring = Colouring.of(Look(field=field), [result])
+        index = int(np.abs(result.history()["foundation_forces"][:, 0, 2]).argmax())
+        colours = colouring.colours(skin.shades(colouring, result, index))
+    underside = (skin.rest[skin.triangles, 2] == skin.bounds[0, 2]).all(axis=1)
+    grey = np.ptp(colours, axis=1) < 0.1
+    assert grey[skin.triangles[~underside]].all()
+    assert not grey[skin.triangles[underside]].any()
 
 
 def test_arrows_add_up_to_the_force_on_the_body(landing):

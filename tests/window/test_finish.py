@@ -84,6 +84,8 @@ def test_every_page_fits_a_small_screen_and_names_its_fields(newcomer):
                 ), (key, widget)
                 if panel.isAncestorOf(widget) and isinstance(widget, QAbstractSpinBox | QComboBox):
                     assert widget.toolTip(), widget.accessibleName()
+    user.choose(user.window.view_bar.cut, "Cut front")  # which adds a slider to the bar
+    user.bot.wait(50)
     assert user.button("Follow").isVisible()
 
 

@@ -43,7 +43,8 @@ def mesh(options: Namespace) -> None:
 def run(options: Namespace) -> None:
     """Simulate a scene."""
     _run.check_destination(options.output, options.overwrite or options.resume)
-    scene, body = _scene_to_run(options), None  # a result that is resumed has its own mesh
+    scene = _scene_to_run(options)
+    body = None  # a result that is resumed has its own mesh
     if not (options.resume and options.output.exists()):
         if options.resume:
             say(f"There is no {options.output} to resume, so the run starts from the beginning.")
@@ -189,7 +190,8 @@ def verify(options: Namespace) -> None:
 
     if unknown := [name for name in options.cases if name not in CASES]:
         raise TribothermError(f"There is no case {unknown[0]!r}. Choose from: {', '.join(CASES)}.")
-    names, outcomes = options.cases or list(CASES), {}
+    names = options.cases or list(CASES)
+    outcomes = {}
     with share_bar() as progress:
         for index, name in enumerate(names):
             progress(name, index / len(names))

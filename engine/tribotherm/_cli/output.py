@@ -36,7 +36,8 @@ def bar(unit: str) -> Iterator[Callable[[int, int], None]]:
 @contextmanager
 def share_bar() -> Iterator[Callable[[str, float], None]]:
     """For work of many stages, which reports the share done."""
-    layout, interval = "{percentage:3.0f}% {elapsed} {desc}", 0.1 if sys.stderr.isatty() else 5
+    layout = "{percentage:3.0f}% {elapsed} {desc}"
+    interval = 0.1 if sys.stderr.isatty() else 5
     with tqdm(total=1, bar_format=layout, delay=0.5, mininterval=interval, miniters=0, leave=False) as shown:
 
         def show(stage: str, share: float) -> None:

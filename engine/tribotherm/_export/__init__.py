@@ -41,7 +41,8 @@ def export(
     `True` or the program, Blender renders them instead. `progress(done, total)` may raise to stop, as does setting
     `cancel`; files appear only once all of them are whole.
     """
-    path, look = Path(path), look or Look()
+    path = Path(path)
+    look = look or Look()
     suffix = path.suffix.lower()
     write = _writer(path, bool(blender))
     if beside and (suffix not in PICTURE_SUFFIXES or blender):

@@ -57,9 +57,12 @@ def _describe(footage: Footage, folder: Path, rendering: bool) -> None:
     """Write what the script needs. The body gets a size of about 1, which Blender's single precision suits."""
     from .._view.skin import skin_of
 
-    result, colouring, dimension = footage.result, footage.colouring, footage.result.mesh.dimension
+    result = footage.result
+    colouring = footage.colouring
+    dimension = footage.result.mesh.dimension
     skin = skin_of(result.mesh, footage.look.cut)
-    look, size = framed_for(footage.look, [result], [skin.bounds]), diagonal(skin.bounds)
+    look = framed_for(footage.look, [result], [skin.bounds])
+    size = diagonal(skin.bounds)
     to_blender = np.eye(4)
     to_blender[:3, :3] = (np.eye(3) if dimension == 3 else np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])) / size
     to_blender[:3, 3] = -to_blender[:3, :3] @ skin.bounds.mean(axis=0)
@@ -71,11 +74,12 @@ def _describe(footage: Footage, folder: Path, rendering: bool) -> None:
         moved = np.vstack([np.column_stack([turn, offset]), [0, 0, 0, 1]])
         return (to_blender @ moved @ np.linalg.inv(to_blender)).tolist()
 
-    cameras, times = [], [result.time_of(index) for index in footage.indices]
+    cameras = []
+    times = [result.time_of(index) for index in footage.indices]
     with (folder / "points.f32").open("wb") as points_file, (folder / "shades.f32").open("wb") as shades_file:
         for done, index in enumerate(footage.indices, start=1):
             points, travel = skin.deformed(result, index, look.deformation)
-            shades = skin.at_vertices(colouring.nodal_shades(result, index))
+            shades = skin.shades(colouring, result, index)
             points_file.write(placed(points).tobytes())
             shades_file.write(shades.astype(np.float32).tobytes())
             camera = Camera.of(look, dimension, skin.bounds, travel)

@@ -39,7 +39,8 @@ def encode(pictures: Iterable[Ints], footage: Footage, path: Path) -> None:
                 raise TribothermError(f"A GIF shows at most {FASTEST_GIF} frames a second. Use MP4, or fewer frames.")
             # In two passes, as one would hold the whole film in memory while it chooses the palette.
             with tempfile.TemporaryDirectory(prefix="tribotherm-") as scratch:
-                film, palette = f"{scratch}/film.nut", f"{scratch}/palette.bmp"
+                film = f"{scratch}/film.nut"
+                palette = f"{scratch}/palette.bmp"
                 _ffmpeg([*source, "-c:v", "utvideo", film, "-vf", "palettegen", "-update", "1", palette], pictures)
                 _ffmpeg(["-i", film, "-i", palette, "-lavfi", "paletteuse=dither=none", "-f", "gif", f"file:{path}"])
 

@@ -90,7 +90,9 @@ class Footage:
 
 
 def joined(surfaces: Iterable[tuple[Floats, Ints]]) -> tuple[Floats, Ints]:
-    points, triangles = np.empty((0, 3)), np.empty((0, 3), np.int64)
+    points = np.empty((0, 3))
+    triangles = np.empty((0, 3), np.int64)
     for more_points, more_triangles in surfaces:
-        points, triangles = np.vstack([points, more_points]), np.vstack([triangles, more_triangles + len(points)])
+        triangles = np.vstack([triangles, more_triangles + len(points)])
+        points = np.vstack([points, more_points])
     return points, triangles

@@ -9,7 +9,8 @@ from .footage import Footage, joined
 
 
 def write(footage: Footage, path: Path) -> None:
-    mesh, folder = footage.result.mesh, path.with_name(f"{path.stem}_frames")
+    mesh = footage.result.mesh
+    folder = path.with_name(f"{path.stem}_frames")
     folder.mkdir()
     bounds = footage.reach()
     document = ElementTree.Element("VTKFile", type="Collection", version="0.1")

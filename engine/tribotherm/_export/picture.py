@@ -22,10 +22,13 @@ LIGHT = np.array([-0.35, 0.25, 0.9])  # in the view's axes
 
 
 def painted(footage: Footage) -> Iterator[Ints]:
-    (width, height), bounds = footage.size, footage.reach()
+    width, height = footage.size
+    bounds = footage.reach()
     for index in footage.indices:
         figure = Figure(figsize=((width + 0.01) / 100, (height + 0.01) / 100), dpi=100, layout="constrained")
-        axes, frame, canvas = figure.subplots(), footage.result[index], FigureCanvasAgg(figure)
+        axes = figure.subplots()
+        frame = footage.result[index]
+        canvas = FigureCanvasAgg(figure)
         draw_frame(axes, footage, frame, bounds if footage.count > 1 else bounds_of(footage.points(frame)))
         axes.set_title(f"t = {frame.time:.6g}")
         add_colour_bar(figure, axes, footage)
@@ -49,9 +52,11 @@ def draw_frame(axes: Axes, footage: Footage, frame: Frame, bounds: Floats, colou
     points = points @ view.T
     facing = facet_normals(points, triangles)
     lit = 0.75 + 0.25 * np.abs(facing @ LIGHT) / (np.linalg.norm(facing, axis=1) + 1e-300)
-    far_first, grey = np.argsort(points[triangles, 2].mean(axis=1)), np.tile(FOUNDATION_COLOUR, (3, 1))
+    far_first = np.argsort(points[triangles, 2].mean(axis=1))
+    grey = np.tile(FOUNDATION_COLOUR, (3, 1))
     axes.add_artist(_Triangles(points[triangles[far_first], :2], 1.15 * lit[far_first, None, None] * grey))
-    points, triangles = footage.points(frame) @ view.T, footage.surface[1]
+    points = footage.points(frame) @ view.T
+    triangles = footage.surface[1]
     colours = (footage.colours(frame) if colours is None else colours)[triangles]
     if dimension == 3:
         colours = colours * _brightness(points, triangles)[:, :, None]
@@ -71,7 +76,8 @@ def _brightness(points: Floats, triangles: Any) -> Floats:
     def unit(vectors: Floats) -> Floats:
         return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
 
-    flat, summed = unit(facet_normals(points, triangles))[:, None], np.zeros_like(points)
+    flat = unit(facet_normals(points, triangles))[:, None]
+    summed = np.zeros_like(points)
     np.add.at(summed, triangles, flat)
     smooth = unit(summed)[triangles]
     normals = np.where((smooth * flat).sum(axis=2, keepdims=True) > 0.85, smooth, flat)
@@ -83,7 +89,8 @@ class _Triangles(Artist):
 
     def __init__(self, corners: Floats, colours: Floats) -> None:
         super().__init__()
-        self._corners, self._colours = corners, np.pad(colours, ((0, 0), (0, 0), (0, 1)), constant_values=1)
+        self._corners = corners
+        self._colours = np.pad(colours, ((0, 0), (0, 0), (0, 1)), constant_values=1)
 
     def draw(self, renderer: Any) -> None:
         context = renderer.new_gc()

@@ -28,9 +28,11 @@ end_header
 
 
 def write(footage: Footage, path: Path) -> None:
-    folder, bounds = path.with_name(f"{path.stem}_foundations"), footage.reach()
+    folder = path.with_name(f"{path.stem}_foundations")
+    bounds = footage.reach()
     for index, frame in footage.frames():
-        name, temperature = footage.numbered(path.stem, index, ".ply"), frame.temperature[footage.surface[0]]
+        name = footage.numbered(path.stem, index, ".ply")
+        temperature = frame.temperature[footage.surface[0]]
         _write(
             path.with_name(name),
             frame.time,
@@ -53,8 +55,12 @@ def write(footage: Footage, path: Path) -> None:
 def _write(
     path: Path, time: float, points: Floats, triangles: Ints, colours: Floats, temperature: Floats | float
 ) -> None:
-    vertices, faces = np.empty(len(points), VERTEX), np.empty(len(triangles), FACE)
-    vertices["point"], vertices["colour"], vertices["temperature"] = points, as_bytes(colours), temperature
-    faces["corners"], faces["nodes"] = 3, triangles
+    vertices = np.empty(len(points), VERTEX)
+    faces = np.empty(len(triangles), FACE)
+    vertices["point"] = points
+    vertices["colour"] = as_bytes(colours)
+    vertices["temperature"] = temperature
+    faces["corners"] = 3
+    faces["nodes"] = triangles
     header = HEADER.format(time=time, vertices=len(vertices), faces=len(faces))
     path.write_bytes(header.encode() + vertices.tobytes() + faces.tobytes())

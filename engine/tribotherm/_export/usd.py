@@ -40,21 +40,26 @@ def _write_stage(footage: Footage, path: Path, ramp: str) -> None:
     stage.SetFramesPerSecond(footage.frame_rate)
     root = UsdGeom.Xform.Define(stage, "/Tribotherm")
     stage.SetDefaultPrim(root.GetPrim())
-    field, (nodes, triangles) = footage.look.field, footage.surface
+    field = footage.look.field
+    nodes, triangles = footage.surface
     root.GetPrim().SetCustomDataByKey(f"{field}Range", Gf.Vec2d(footage.colouring.low, footage.colouring.high))
     if footage.result.mesh.dimension == 2:
         root.AddRotateXOp().Set(90)  # a 2D scene has y up
 
     body = _mesh(stage, footage.result.scene.body[0].name, triangles)
     _bind(body, _ramp_material(stage, ramp))
-    primvars, vertex = UsdGeom.PrimvarsAPI(body), UsdGeom.Tokens.vertex
+    primvars = UsdGeom.PrimvarsAPI(body)
+    vertex = UsdGeom.Tokens.vertex
     lookup = primvars.CreatePrimvar("st", Types.TexCoord2fArray, vertex)
     temperature = primvars.CreatePrimvar("temperature", Types.FloatArray, vertex)
     colour = body.CreateDisplayColorPrimvar(vertex)
     time = root.GetPrim().CreateAttribute("simulationTime", Types.Double, custom=True)
-    reach, times = [], []
+    reach = []
+    times = []
     for index, frame in footage.frames():
-        code, points, shades = index + 1, footage.points(frame), footage.shades(frame)
+        code = index + 1
+        points = footage.points(frame)
+        shades = footage.shades(frame)
         reach.append(bounds_of(points))
         body.GetPointsAttr().Set(_vectors(points), code)
         body.GetExtentAttr().Set(_vectors(reach[-1]), code)

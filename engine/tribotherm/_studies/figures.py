@@ -37,7 +37,8 @@ def save_figure(figure: Figure, path: Path) -> None:
 
 def convergence_figure(study: Errors) -> Figure:
     """Errors against h with a line for each k, and against k with a line for each h."""
-    orders, varied = study.orders(), [name for name in SYMBOLS if study.series(name)]
+    orders = study.orders()
+    varied = [name for name in SYMBOLS if study.series(name)]
     figure = Figure(figsize=(11, 4.2 * len(varied)), layout="constrained")
     for row, across in zip(figure.subplots(len(varied), 2, squeeze=False), varied, strict=True):
         for axes, (quantity, order) in zip(row, orders[across].items(), strict=True):
@@ -72,7 +73,8 @@ def _power(value: float) -> str:
 
 def temperature_and_error(footage: Footage, frames: Sequence[Frame], errors: Sequence[Floats]) -> Figure:
     figure = Figure(figsize=(9.5, 2.5 * len(frames)), layout="constrained")
-    grid, bounds = figure.subplots(len(frames), 2), _reach(footage, frames)
+    grid = figure.subplots(len(frames), 2)
+    bounds = _reach(footage, frames)
     scale = ScalarMappable(Normalize(0, np.max(errors)), "viridis")
     for (left, right), frame, error in zip(grid, frames, errors, strict=True):
         draw_frame(left, footage, frame, bounds)

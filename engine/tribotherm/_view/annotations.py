@@ -52,7 +52,8 @@ Mark = Painted | Arrows
 
 def annotations(scene: Scene, shape: Mesh | Surface, chosen: str) -> list[Mark]:
     """The region whose key is `chosen` comes last, and so on top. Only that one is painted if it is the whole."""
-    body, points = scene.body[0], padded(shape.points)
+    body = scene.body[0]
+    points = padded(shape.points)
     facets = shape.boundary if isinstance(shape, Mesh) else shape.triangles
     surface = _Boundary(scene, shape.points, facets)
     regions = [("body.0.contact_region", "Contact region", CONTACT, body.contact_region, None)] + [
@@ -82,7 +83,9 @@ def _nth(colour: Colour, place: int) -> Colour:
 
 class _Boundary:
     def __init__(self, scene: Scene, points: Floats, facets: Ints) -> None:
-        self._scene, self._points, self._facets = scene, points, facets
+        self._scene = scene
+        self._points = points
+        self._facets = facets
         self._bounds = padded(bounds_of(points))
         self._size = diagonal(self._bounds)
 
@@ -108,7 +111,8 @@ class _Boundary:
                 vectors = 0.2 * self._size * padded(self._strongest(vector, places))
                 yield from _arrows(title, colour, places + 0.02 * self._size * normals, vectors)
                 continue
-            centre, half = self._bounds.mean(axis=0), np.ptp(self._bounds, axis=0) / 2
+            centre = self._bounds.mean(axis=0)
+            half = np.ptp(self._bounds, axis=0) / 2
             (direction,) = padded(self._strongest(vector, centre[None]))
             if beside:  # at the left of the body, which leaves its middle to the handles
                 start = centre - [half[0] + 0.12 * beside**3 * self._size, 0, 0] - 0.14 * self._size * direction
@@ -120,7 +124,8 @@ class _Boundary:
     def _sample(self, which: Ints, count: int) -> tuple[Floats, Floats]:
         """Centres and unit normals of facets that lie far apart."""
         facets = self._facets[which[:: max(1, len(which) // 4000)]]
-        centres, taken = padded(self._points[facets].mean(axis=1)), [0]
+        centres = padded(self._points[facets].mean(axis=1))
+        taken = [0]
         distances = np.linalg.norm(centres - centres[0], axis=1)
         while len(taken) < count and distances.max() > 0.07 * self._size:
             taken.append(int(distances.argmax()))

@@ -31,17 +31,17 @@ class Body:
             self.points = points
             self._surface.points[:] = points
 
-    def colour(self, colouring: Colouring | None = None, nodal_shades: Floats | None = None) -> None:
+    def colour(self, colouring: Colouring | None = None, shades: Floats | None = None) -> None:
         """Without a field, it is plain."""
         mapper = self.actor.mapper
         mapper.scalar_visibility = colouring is not None
-        if colouring is None or nodal_shades is None:
+        if colouring is None or shades is None:
             return
         if (ramp := (colouring.colour_map, colouring.discrete, colouring.marks_free)) != self._ramp:
             self._ramp = ramp
             mapper.lookup_table.values = np.column_stack([colouring.ramp(), np.full(RAMP_WIDTH, 255)])
             mapper.scalar_range = 0, 1
-        self._surface["shade"][:] = self.skin.at_vertices(nodal_shades)
+        self._surface["shade"][:] = shades
 
     def hit(self, near: Floats, far: Floats) -> tuple[Floats, Floats] | None:
         """The undeformed point that a ray meets first, and the outward normal there."""

@@ -51,6 +51,11 @@ class Colouring:
         return self.field in Look.CONTACT_FIELDS and not self.discrete
 
     @property
+    def free_shade(self) -> float:
+        """Of a contact field, where nothing touches."""
+        return 0.5 / len(STATES) if self.discrete else 0.0
+
+    @property
     def title(self) -> str:
         return self.unit.heading(Look.FIELDS[self.field][0])
 
@@ -59,7 +64,7 @@ class Colouring:
         shades = (values - self.low) / (self.high - self.low)
         if touching is None:
             return shades
-        return np.where(touching | (values > 0), np.maximum(shades, 2 * FREE_SHADES), 0.0)
+        return np.where(touching | (values > 0), np.maximum(shades, 2 * FREE_SHADES), self.free_shade)
 
     def nodal_shades(self, result: Result, index: int) -> Floats:
         touching = nodal_values(result, "contact_state", index) > 0 if self.marks_free else None

@@ -127,7 +127,7 @@ def _show_frame(pane: Pane, result: Result, index: int, look: Look, colouring: C
         return
     skin = skin_of(result.mesh, look.cut)
     points, pane.travel = skin.deformed(result, index, look.deformation)
-    pane.show_body(skin, points).colour(colouring, colouring.nodal_shades(result, index))
+    pane.show_body(skin, points).colour(colouring, skin.shades(colouring, result, index))
     missing = look.forces and not has_forces(result)
     arrows = force_arrows(result, index, look) if look.forces and not missing else None
     pane.mark([arrows] if arrows else [])

@@ -13,7 +13,7 @@ from .palette import FORCE_COLOUR
 from .skin import Skin, skin_of
 
 ARROW_LENGTH = 0.25  # of the longest, as a share of the body's size
-ARROW_SPACING = 0.05
+ARROW_SPACING = 0.08
 SHORTEST_ARROW = 0.04  # as a share of the longest
 
 
@@ -34,7 +34,8 @@ def force_arrows(result: Result, index: int, look: Look) -> Arrows | None:
     bounds = skin_of(result.mesh).bounds
     size = diagonal(bounds)
     rest = padded(result.mesh.points[loaded])
-    places, _ = Skin(loaded, None, np.zeros((0, 3), int), rest, bounds).deformed(result, index, look.deformation)
+    nodes_alone = Skin(loaded, None, np.zeros((0, 3), int), rest, bounds, np.arange(len(loaded)))
+    places, _ = nodes_alone.deformed(result, index, look.deformation)
     _, groups = np.unique((rest - bounds[0]) // (ARROW_SPACING * size), axis=0, return_inverse=True)
 
     def summed(vectors: Floats) -> Floats:

@@ -5,7 +5,7 @@ import math
 import pyvista
 
 # Each light's place as the camera sees it, and its intensity.
-KEY_LIGHT = (-0.55, 0.7, 1.0), 1.0
+KEY_LIGHT = (-0.45, 1.0, 0.9), 1.0
 FILL_LIGHT = (0.8, -0.8, 0.4), 0.4
 AMBIENT = 0.42
 FRONTAL = sum(intensity * place[2] / math.hypot(*place) for place, intensity in (KEY_LIGHT, FILL_LIGHT))

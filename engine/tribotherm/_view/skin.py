@@ -9,7 +9,9 @@ from .._arrays import Floats, Ints, bounds_of, padded
 from .._mesh.mesh import Mesh
 from .._mesh.surface import Surface
 from .._result import Result, nodal_values
+from .colouring import Colouring
 from .cutting import cut_surface
+from .look import Look
 from .polydata import polydata
 
 CREASE_DEGREES = 42
@@ -26,10 +28,22 @@ class Skin:
     triangles: Ints
     rest: Floats  # the undeformed vertices, in 3D
     bounds: Floats  # of the whole body, cut or not
+    origins: Ints  # the same number for the copies of a vertex on a crease
 
     def at_vertices(self, values: Floats) -> Floats:
         taken = values.take(self.nodes, axis=0)
         return taken if self.weights is None else np.einsum("vc,vc...->v...", self.weights, taken)
+
+    def shades(self, colouring: Colouring, result: Result, index: int) -> Floats:
+        """Of the vertices. Where a face lies flat on a foundation, its contact does not spill onto the sides."""
+        shades = self.at_vertices(colouring.nodal_shades(result, index))
+        if colouring.field not in Look.CONTACT_FIELDS:
+            return shades
+        touching = self.at_vertices(nodal_values(result, "contact_state", index)) > 0
+        in_patch = np.zeros(len(shades), bool)
+        in_patch[self.triangles[touching[self.triangles].all(axis=1)]] = True
+        spilt = np.isin(self.origins, self.origins[in_patch]) & ~in_patch
+        return np.where(spilt, colouring.free_shade, shades)
 
     def deformed(self, result: Result, index: int, magnification: float) -> tuple[Floats, Floats]:
         """The vertices in a frame, and how far the body as a whole has gone."""
@@ -71,7 +85,7 @@ def _made(shape: Mesh | Surface, cut: Cut) -> Skin:
         rest = points
     origins, triangles = _split_at_creases(rest, triangles)
     weights = None if weights is None else weights[origins]
-    return Skin(nodes[origins], weights, triangles, rest[origins], bounds_of(points))
+    return Skin(nodes[origins], weights, triangles, rest[origins], bounds_of(points), origins)
 
 
 def _split_at_creases(points: Floats, triangles: Ints) -> tuple[Ints, Ints]:

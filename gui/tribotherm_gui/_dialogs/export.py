@@ -38,16 +38,26 @@ class ExportDialog(QDialog):
     def __init__(self, parent: QWidget, workbench: Workbench, files: FileCommands, view: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export")
-        self._workbench, self._files, self._view = workbench, files, view
+        self._workbench = workbench
+        self._files = files
+        self._view = view
         self._written: list[Path] = []
-        self._mine, self._frame_count = False, 0
-        self._kind, self._size = Choice(list(KINDS)), Choice([*SIZES, AS_THE_VIEW])
-        self._first, self._last, self._every = QSpinBox(minimum=1), QSpinBox(minimum=1), QSpinBox(minimum=1)
+        self._mine = False
+        self._frame_count = 0
+        self._kind = Choice(list(KINDS))
+        self._size = Choice([*SIZES, AS_THE_VIEW])
+        self._first = QSpinBox(minimum=1)
+        self._last = QSpinBox(minimum=1)
+        self._every = QSpinBox(minimum=1)
         self._rate = QDoubleSpinBox(minimum=0.1, maximum=240, decimals=1, value=30, suffix=" a second")
-        self._file, self._blender = QLineEdit(), QLineEdit(placeholderText="Not found; Export will ask")
-        self._hint, self._length, self._state = label(role="hint"), label(role="hint", wrap=False), label()
+        self._file = QLineEdit()
+        self._blender = QLineEdit(placeholderText="Not found; Export will ask")
+        self._hint = label(role="hint")
+        self._length = label(role="hint", wrap=False)
+        self._state = label()
         self._state.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._bar, self._mistake = QProgressBar(), label("The last frame must not come before the first.", "error")
+        self._bar = QProgressBar()
+        self._mistake = label("The last frame must not come before the first.", "error")
         self._export = configured(button("Export", "Write the file", self._begin, primary=True), default=True)
         self._cancel = button("Cancel", "Stop, and write nothing", workbench.filing.cancel)
         self._open = button("Open", "Open what was written", self._open_written)
@@ -129,9 +139,12 @@ class ExportDialog(QDialog):
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        kind, current, task = self._chosen, self._workbench.runs.current, self._workbench.filing
+        kind = self._chosen
+        current = self._workbench.runs.current
+        task = self._workbench.filing
         if (count := len(current.result) if current else 1) != self._frame_count:
-            whole, self._frame_count = self._last.value() >= self._frame_count, count
+            whole = self._last.value() >= self._frame_count
+            self._frame_count = count
             for number in (self._first, self._last, self._every):
                 number.setMaximum(count)
             self._last.setValue(count if whole else self._last.value())
@@ -145,7 +158,8 @@ class ExportDialog(QDialog):
             self._form.setRowVisible(widget, shown)
         alone = len(self._workbench.runs.shown) > 1 and current and (kind.blender or not kind.pictured)
         self._hint.setText(kind.hint + (f" It holds {current.name} alone." if current and alone else ""))
-        indices, rate = self._indices(), self._rate.value()
+        indices = self._indices()
+        rate = self._rate.value()
         if current:
             steps = current.result.scene.time
             speed = steps.step * steps.store_every * indices.step * rate
@@ -171,7 +185,8 @@ class ExportDialog(QDialog):
         self._state.setVisible(bool(self._state.text()))
 
     def _ask_for_file(self) -> None:
-        start, suffix = self._file.text(), self._chosen.suffix
+        start = self._file.text()
+        suffix = self._chosen.suffix
         unasked = QFileDialog.Option.DontConfirmOverwrite  # Export asks
         self._file.setText(
             QFileDialog.getSaveFileName(self, "Export to", start, f"*{suffix}", options=unasked)[0] or start
@@ -184,7 +199,9 @@ class ExportDialog(QDialog):
         return bool(program)
 
     def _begin(self) -> None:
-        workbench, kind, current = self._workbench, self._chosen, self._workbench.runs.current
+        workbench = self._workbench
+        kind = self._chosen
+        current = self._workbench.runs.current
         path = Path(self._file.text().strip() or self._files.proposal(kind.suffix)).expanduser().absolute()
         path = path if path.suffix.lower() == kind.suffix else path.with_name(path.name + kind.suffix)
         first = path.with_stem(f"{path.stem}_0000") if kind.numbered else path
@@ -205,7 +222,8 @@ class ExportDialog(QDialog):
                 "captions": [each.name for each in (current, *others)] if others else (),
                 "blender": self._blender.text() if kind.blender else None,
             }
-            self._written, self._mine = [], True
+            self._written = []
+            self._mine = True
             workbench.file(
                 f"{'Blender is making' if kind.blender else 'Exporting'} {path.name}",
                 lambda: self._write(current.result, path, options),
@@ -217,7 +235,8 @@ class ExportDialog(QDialog):
             self._refresh()
 
     def _write(self, result: tribotherm.Result, path: Path, options: dict[str, Any]) -> tuple[list[Path], list[str]]:
-        task, began = self._workbench.filing, None
+        task = self._workbench.filing
+        began = None
 
         def progress(done: int, total: int) -> None:
             nonlocal began
@@ -232,7 +251,8 @@ class ExportDialog(QDialog):
         return files, [str(each.message) for each in caught if each.category is UserWarning]
 
     def _done(self, outcome: tuple[list[Path], list[str]]) -> None:
-        (self._written, notes), self._mine = outcome, False
+        self._written, notes = outcome
+        self._mine = False
         files = self._written
         names = " and ".join(file.name for file in files) if len(files) <= 2 else counted(len(files), "file")
         self._state.setText(" ".join([f"Exported {names} to {files[0].parent}.", *notes]))

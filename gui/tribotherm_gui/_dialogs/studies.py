@@ -39,7 +39,8 @@ class StudyDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.workbench, self.journal = workbench, Journal()
+        self.workbench = workbench
+        self.journal = Journal()
         self.task = Task(self.journal)
         self._folder = configured(
             QLineEdit(str(workbench.document.folder / folder)), objectName="folder", accessibleName="Folder"
@@ -50,7 +51,9 @@ class StudyDialog(QDialog):
         self.form.addRow("Write to", row(self._folder, button("Choose…", "Choose the folder", self._choose_folder)))
         self._start = button("Start", "Begin the runs", self._begin, primary=True)
         self._cancel = button("Cancel", "Stop the runs", self.task.cancel)
-        self._bar, self._state, self.pictures = QProgressBar(), label(), configured(QTabWidget(), visible=False)
+        self._bar = QProgressBar()
+        self._state = label()
+        self.pictures = configured(QTabWidget(), visible=False)
         self._state.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         buttons = row(self._start, self._cancel, button("Close", "Close, and stop any runs", self.reject))
         column = QVBoxLayout(self)
@@ -107,7 +110,8 @@ class StudyDialog(QDialog):
             self._state.setText(f"{self.task.stage}…")
 
     def _show(self, found: dict[str, Any]) -> None:
-        files, lines = [Path(file) for file in found["files"]], []
+        files = [Path(file) for file in found["files"]]
+        lines = []
         for varied, orders in found.get("orders", {}).items():
             if fitted := [f"{quantity} {order:.2f}" for quantity, order in orders.items() if order is not None]:
                 lines.append(f"Order in the {varied}: {', '.join(fitted)}.")
@@ -167,7 +171,8 @@ class PaperDialog(StudyDialog):
     def __init__(self, parent: QWidget, workbench: Workbench, files: FileCommands) -> None:
         purpose = f"Makes the 2D pictures, the convergence plots and the strip of four 3D simulations of {PAPER}"
         super().__init__(parent, workbench, "Reproduce the paper", purpose, "paper-results")
-        self._files, self._size = files, Choice(["Quick: coarse meshes and steps", "The paper's own: many minutes"])
+        self._files = files
+        self._size = Choice(["Quick: coarse meshes and steps", "The paper's own: many minutes"])
         self.form.insertRow(0, "Size", self._size)
 
     def job(self) -> Job | None:

@@ -15,10 +15,8 @@ class TroubleDialog(QDialog):
     def __init__(self, parent: QWidget, log: QPlainTextEdit) -> None:
         super().__init__(parent)
         self.setWindowTitle("An unexpected error")
-        self._log, self._text = (
-            log,
-            configured(QPlainTextEdit(readOnly=True), accessibleName="Log", tabChangesFocus=True),
-        )
+        self._log = log
+        self._text = configured(QPlainTextEdit(readOnly=True), accessibleName="Log", tabChangesFocus=True)
         copy = button(
             "Copy the log", "To send with a report", lambda: QApplication.clipboard().setText(self._text.toPlainText())
         )

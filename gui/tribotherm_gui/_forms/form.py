@@ -182,7 +182,8 @@ class Form(QWidget):
             case "choice":
                 self._add_choice(self._row(key, field))
             case "text":
-                text, line = QLineEdit(), self._row(key, field)
+                text = QLineEdit()
+                line = self._row(key, field)
                 line.lay_out(text, [text])
                 text.editingFinished.connect(lambda: line.commit(text, text.text()))
                 self._setters.append((key, lambda now: None if text.hasFocus() else text.setText(now)))
@@ -263,7 +264,9 @@ class Form(QWidget):
         line.lay_out(row(*switches, number), [number])
 
     def _add_tensor(self, line: Row, value: Any) -> None:
-        number, full, size = self._number(line), isinstance(value, list), range(self._dimension)
+        number = self._number(line)
+        full = isinstance(value, list)
+        size = range(self._dimension)
         number.setEnabled(not full and value is not None)
 
         def toggled(on: bool) -> Any:

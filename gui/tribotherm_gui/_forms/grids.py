@@ -23,7 +23,8 @@ class MatrixEditor(QWidget):
     def __init__(self, key: str, size: int, voigt: bool) -> None:
         super().__init__()
         self._fields = {(i, j): NumberField(arrows=size <= 3) for i in range(size) for j in range(i, size)}
-        grid, axes = QGridLayout(self), VOIGT_AXES[size] if voigt else "xyz"
+        grid = QGridLayout(self)
+        axes = VOIGT_AXES[size] if voigt else "xyz"
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(2)
         for index in range(size):

@@ -24,7 +24,8 @@ class LawPlot(QWidget):
     def __init__(self, document: Document, key: str) -> None:
         super().__init__()
         self.setObjectName(f"{key}:plot")
-        self._document, self._key = document, key
+        self._document = document
+        self._key = key
         self._chosen: list[float | None] = [None, None]
         self._plot = new_plot()
         self._plot.setAccessibleName("The law's curve")

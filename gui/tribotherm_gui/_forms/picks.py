@@ -21,13 +21,16 @@ class PicksEditor(QWidget):
 
     def __init__(self, workbench: Workbench, key: str) -> None:
         super().__init__()
-        self._workbench, self._key = workbench, key
+        self._workbench = workbench
+        self._key = key
         self._ways: dict[str, QPushButton] = {}
         for way, tip in WAYS.items():
             self._ways[way] = configured(button(way, tip, partial(self._toggle, way)), checkable=True)
-        self._angle, self._spot = self._slider("Angle", 180, 20), self._slider("Spot size", 50, 10)
+        self._angle = self._slider("Angle", 180, 20)
+        self._spot = self._slider("Spot size", 50, 10)
         self._captions = label(wrap=False), label(wrap=False)
-        self._hint, self._state = label(role="hint"), label()
+        self._hint = label(role="hint")
+        self._state = label()
         self._clear = button("Clear", "Forget all picks", lambda: workbench.document.edit({key: []}))
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
@@ -56,7 +59,8 @@ class PicksEditor(QWidget):
         return value_at(self._workbench.document.scene.to_dict(), self._key) or []
 
     def _toggle(self, way: str) -> None:
-        workbench, active = self._workbench, self._workbench.viewing.picking
+        workbench = self._workbench
+        active = self._workbench.viewing.picking
         if active and active.way == way:
             workbench.viewing.pick_with(None)
         else:
@@ -66,7 +70,8 @@ class PicksEditor(QWidget):
                 workbench.geometry.with_mesh()  # so that what is seen is what the solver gets
 
     def _adjust(self) -> None:
-        viewing, picks = self._workbench.viewing, self._picks()
+        viewing = self._workbench.viewing
+        picks = self._picks()
         if not (before := viewing.picking):
             return
         viewing.pick_with(after := replace(before, angle=self._angle.value(), spot=self._spot.value() / 100))
@@ -77,7 +82,8 @@ class PicksEditor(QWidget):
             self._workbench.document.edit({self._key: picks})
 
     def _refresh(self) -> None:
-        picking, geometry = self._workbench.viewing.picking, self._workbench.geometry
+        picking = self._workbench.viewing.picking
+        geometry = self._workbench.geometry
         way = picking.way if picking else ""
         for name, each in self._ways.items():
             each.setChecked(name == way)
@@ -87,10 +93,8 @@ class PicksEditor(QWidget):
         self._form.setRowVisible(self._spot, way == "Click")
         self._hint.setText(f"{WAYS[way]}. Hold Ctrl to take away." if way else "Choose a way to pick.")
         self._clear.setEnabled(bool(self._picks()))
-        mesh, scene = (
-            geometry.shape.mesh if geometry.shape and geometry.current else None,
-            self._workbench.document.scene,
-        )
+        mesh = geometry.shape.mesh if geometry.shape and geometry.current else None
+        scene = self._workbench.document.scene
         units = self._workbench.units
         if mesh is None:
             self._state.setText("Picking starts when the mesh is ready…" * geometry.meshing.busy)

@@ -75,7 +75,8 @@ class Autosave(QObject):
             self._soon.start()
 
     def _read(self, folder: Path, notes: dict[str, Any]) -> tuple[Scene | None, list[Recording]]:
-        path, recordings = Path(notes["path"]) if notes.get("path") else None, []
+        path = Path(notes["path"]) if notes.get("path") else None
+        recordings = []
         scene = Scene.from_dict(notes["scene"], path and path.parent) if notes.get("scene") else None
         for file in sorted(folder.glob("run-*.h5"), key=lambda file: file.stat().st_mtime):
             moved, name = self._runs.next_file()

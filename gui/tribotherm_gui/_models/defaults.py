@@ -16,12 +16,14 @@ from .schema import in_dimension
 
 UNITS = {"Millimetres": 0.001, "Centimetres": 0.01, "Metres": 1.0, "Inches": 0.0254}
 Y_IS_UP = (".obj", ".glb", ".gltf")
-GRAVITY, DENSITY = 9.81, 1000
+GRAVITY = 9.81
+DENSITY = 1000
 
 
 def likely_placement(file: Path, raw: Array) -> dict[str, Any]:
     """Most files name no unit. This one makes the body something that could be held, or nearly."""
-    side, suffix = longest_side(raw), file.suffix.lower()
+    side = longest_side(raw)
+    suffix = file.suffix.lower()
     scale = 1.0 if side <= 3 or suffix in (".glb", ".gltf") else 0.01 if side < 10 else 0.001
     scale = 0.001 if suffix == ".3mf" or (suffix in (".step", ".stp") and side > 1) else scale
     return {"scale": scale, "up": "y" if suffix in Y_IS_UP and raw.shape[1] == 3 else "z"}
@@ -32,7 +34,8 @@ def unit_name(scale: float) -> str | None:
 
 
 def thrown(name: str, source: dict[str, Any], placement: dict[str, Any], raw: Array) -> Scene:
-    size, dimension = placement["scale"] * longest_side(raw), raw.shape[1]
+    size = placement["scale"] * longest_side(raw)
+    dimension = raw.shape[1]
     fall = math.sqrt(size / GRAVITY)  # the scale of time, so that every size moves alike
     step = float(f"{fall / 50:.1g}")
     capacity = GRAVITY * size / 20  # sliding to a halt warms it by some twenty degrees

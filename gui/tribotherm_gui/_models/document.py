@@ -30,7 +30,8 @@ class Document(QObject):
         self.unchosen = True  # only there so that the window has a scene
 
     def replace(self, scene: Scene, name: str, path: Path | None = None, *, ready_made: bool = False) -> None:
-        self.state, self.path = State(scene, name, scene if ready_made else None), path
+        self.state = State(scene, name, scene if ready_made else None)
+        self.path = path
         self._saved: Scene | None = scene
         self.unchosen = False
         self.earlier: list[State] = []
@@ -88,7 +89,8 @@ class Document(QObject):
 
     def save(self, path: Path) -> None:
         self._saved = save_scene(self.scene, path)
-        self.state, self.path = replace(self.state, scene=self._saved), path
+        self.state = replace(self.state, scene=self._saved)
+        self.path = path
         self.changed.emit()
 
     def mark_unsaved(self) -> None:
@@ -97,7 +99,8 @@ class Document(QObject):
 
     def _move_to(self, state: State, history: list[State]) -> None:
         history.append(self.state)
-        self.state, self.unchosen = state, False
+        self.state = state
+        self.unchosen = False
         self.changed.emit()
 
 

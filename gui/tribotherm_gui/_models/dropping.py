@@ -16,7 +16,8 @@ def dropped(scene: Scene, body: Mesh | Surface) -> dict[str, Any]:
     down = np.array(scene.gravity if scene.gravity and any(scene.gravity) else -np.eye(scene.dimension)[-1], float)
     down /= np.linalg.norm(down)
     nodes, triangles = body.visible_surface() if isinstance(body, Mesh) else (slice(None), body.triangles)
-    points, size = body.points[nodes], longest_side(body.points)
+    points = body.points[nodes]
+    size = longest_side(body.points)
     falls = [
         _onto_shape(each.geometry, points, down, size)
         if hasattr(each.geometry, "shape")

@@ -23,7 +23,9 @@ class Kind:
         return self.suffix in (".png", ".ply") and not self.still
 
 
-FILM, BLENDER, DATA = "Film (MP4)", "Blender scene (.blend)", "ParaView series (VTU)"
+FILM = "Film (MP4)"
+BLENDER = "Blender scene (.blend)"
+DATA = "ParaView series (VTU)"
 SLOW = "Blender renders it with shadows, which takes some seconds a frame."
 KINDS = {
     FILM: Kind(".mp4", "The view's camera, cut and edges are used. You can still change them."),

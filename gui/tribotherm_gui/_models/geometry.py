@@ -57,7 +57,9 @@ class Geometry(QObject):
         self._document = document
         self._journal = journal
         self._units = units
-        self.loading, self.importing, self.meshing = Task(journal), Task(journal), Task(journal)
+        self.loading = Task(journal)
+        self.importing = Task(journal)
+        self.meshing = Task(journal)
         self.shape: Shape | None = None
         self.last_shape: Shape | None = None  # of this scene, to show while its settings give none
         self._loaded: object = None  # what `shape` was made from
@@ -81,7 +83,9 @@ class Geometry(QObject):
         """
         if self.importing.busy:
             return
-        file, document, scene = Path(source["file"]) if "file" in source else None, self._document, self._document.scene
+        file = Path(source["file"]) if "file" in source else None
+        document = self._document
+        scene = self._document.scene
 
         def read() -> Surface | Mesh:
             if file:
@@ -89,7 +93,9 @@ class Geometry(QObject):
             return tribotherm.build_mesh(scene.changed(converted(scene, source, len(source.get("size", "xyz")))))
 
         def adopt(content: Surface | Mesh) -> None:
-            raw, before, fresh = content.points, document.scene, bool(file) and document.ready_made
+            raw = content.points
+            before = document.scene
+            fresh = bool(file) and document.ready_made
             placement = defaults.likely_placement(file, raw) if file else {}
             self._reframe = True
             if file and fresh:
@@ -120,7 +126,8 @@ class Geometry(QObject):
 
     def set_unit(self, length: float) -> None:
         """While the settings are the import's own, they are made anew for the new size."""
-        scene, body = self._document.scene, self._document.scene.to_dict()["body"][0]
+        scene = self._document.scene
+        body = self._document.scene.to_dict()["body"][0]
         self._reframe = True
         if self.shape and self.shape.raw is not None and self._document.ready_made:
             scene = defaults.thrown(body["name"], body["mesh"], body["placement"] | {"scale": length}, self.shape.raw)
@@ -130,7 +137,8 @@ class Geometry(QObject):
 
     def use_bunny(self, bunny: Path | str) -> None:
         """Put the paper's bunny, from a file or a "download", in place of the body."""
-        scene, task = self._document.scene, self.importing
+        scene = self._document.scene
+        task = self.importing
 
         def fetch() -> Scene:
             (changed,) = tribotherm.isolated(jobs.with_bunny, scene, bunny, cancel=task.cancelled, label="The reader")
@@ -154,7 +162,8 @@ class Geometry(QObject):
             self._document.edit(seating.seated(self._document.scene, self.shape.raw))
 
     def drop(self) -> None:
-        scene, shape = self._document.scene, self.shape
+        scene = self._document.scene
+        shape = self.shape
         if shape and self.current and not self.importing.busy:
             self.importing.start("Dropping the body", lambda: dropped(scene, shape.drawn), self._document.edit)
 
@@ -193,7 +202,8 @@ class Geometry(QObject):
         self._document.advance(meshed=self._document.state.meshed | {_meshing(scene)})
 
     def _catch_up(self) -> None:
-        scene, wanted = self._document.scene, self._wanted()
+        scene = self._document.scene
+        wanted = self._wanted()
         if self.loading.busy:
             return
         if not self.current:
@@ -204,7 +214,8 @@ class Geometry(QObject):
                 lambda _: self._show(wanted, None),
             )
         elif self._waiting and self.shape and self.shape.mesh:
-            then, self._waiting = self._waiting, None
+            then = self._waiting
+            self._waiting = None
             then(self.shape.mesh)
         elif self._waiting and self.shape and not self.meshing.busy:
             self.meshing.start(
@@ -232,7 +243,8 @@ class Geometry(QObject):
     def _meshed(self, scene: Scene, mesh: Mesh) -> None:
         counts = f"{len(mesh.cells):,} tetrahedra and {len(mesh.points):,} nodes"
         self._journal.note(" ".join([f"Made {counts} in {clock(self.meshing.elapsed)}.", *mesh.notes]))
-        self._made, self._loaded = (_recipe(scene), mesh), None
+        self._made = (_recipe(scene), mesh)
+        self._loaded = None
         if _recipe(scene) != _recipe(self._document.scene):
             self._waiting = None  # what was asked for is no longer what the scene says
         self._record_meshing(scene)

@@ -10,7 +10,8 @@ from typing import Any
 import tribotherm
 from tribotherm import Mesh, Scene
 
-PROGRESS_MARK, ROWS_MARK = "progress\t", "rows\t"
+PROGRESS_MARK = "progress\t"
+ROWS_MARK = "rows\t"
 
 
 def steps(scene: Scene, mesh: Mesh, path: Path) -> Generator[int | str]:

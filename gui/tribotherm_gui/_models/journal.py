@@ -46,7 +46,8 @@ def in_window_words(message: str) -> str:
     found = re.match(r"(body|foundation)(\.\w+)+", message)
     if not found:
         return message
-    titles, tables = [], describe(root()).tables
+    titles = []
+    tables = describe(root()).tables
     for name, index in re.findall(r"([a-z]\w*)(?:\.(\d+))?", found[0]):
         node = next((table["properties"][name] for table in tables if name in table["properties"]), None)
         if node is None:

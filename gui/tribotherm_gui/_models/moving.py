@@ -51,7 +51,9 @@ def pivot_of(points: Array, obstacle: Obstacle | None) -> Array:
 
 
 def moved(scene: Scene, subject: str, move: Move, size: float) -> dict[str, Any]:
-    content, index, dimension = scene.to_dict(), foundation_index(subject), scene.dimension
+    content = scene.to_dict()
+    index = foundation_index(subject)
+    dimension = scene.dimension
 
     def changed(table: dict[str, Any]) -> dict[str, Any]:
         new = dict(table)
@@ -78,7 +80,8 @@ def moved(scene: Scene, subject: str, move: Move, size: float) -> dict[str, Any]
 
 
 def _about(axis: int, degrees: float) -> Array:
-    cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    cosine = np.cos(np.radians(degrees))
+    sine = np.sin(np.radians(degrees))
     return np.roll([[1, 0, 0], [0, cosine, -sine], [0, sine, cosine]], axis, axis=(0, 1))
 
 
@@ -86,7 +89,9 @@ def _angles(turn: Array) -> list[float]:
     """Degrees about x, then y, then z."""
     level = np.hypot(turn[0, 0], turn[1, 0])
     if level < 1e-7:  # x and z then turn about the same line
-        x, z = np.arctan2(-turn[1, 2], turn[1, 1]), 0.0
+        x = np.arctan2(-turn[1, 2], turn[1, 1])
+        z = 0.0
     else:
-        x, z = np.arctan2(turn[2, 1], turn[2, 2]), np.arctan2(turn[1, 0], turn[0, 0])
+        x = np.arctan2(turn[2, 1], turn[2, 2])
+        z = np.arctan2(turn[1, 0], turn[0, 0])
     return tidy(np.degrees([x, np.arctan2(-turn[2, 0], level), z]), 1, 3)

@@ -14,7 +14,8 @@ class Obstacles(QObject):
 
     def __init__(self, document: Document, journal: Journal) -> None:
         super().__init__()
-        self._document, self.task = document, Task(journal)
+        self._document = document
+        self.task = Task(journal)
         self.all: list[Obstacle] = []
         self._made_for: object = ()
         document.changed.connect(self._catch_up)
@@ -33,7 +34,8 @@ class Obstacles(QObject):
             return [Obstacle.of(each) for each in foundations]
 
         def adopt(outcome: list[Obstacle] | Exception) -> None:
-            self.all, self._made_for = outcome if isinstance(outcome, list) else [], foundations
+            self.all = outcome if isinstance(outcome, list) else []
+            self._made_for = foundations
             self.changed.emit()
             self._catch_up()
 

@@ -26,7 +26,8 @@ class Picking:
 
 def spread_from(scene: Scene, picking: Picking, point: Array, normal: Array, size: float) -> dict[str, Any]:
     origin, axes = _frame(scene)
-    scale, dimension = scene.body[0].placement.scale, scene.dimension
+    scale = scene.body[0].placement.scale
+    dimension = scene.dimension
     pick = {
         "at": tidy((point[:dimension] - origin) @ np.linalg.inv(axes), size / scale),
         "normal": tidy(axes @ normal[:dimension] / scale, 1, 5),
@@ -39,19 +40,22 @@ def spread_from(scene: Scene, picking: Picking, point: Array, normal: Array, siz
 
 def inside_of(scene: Scene, projection: Array, corners: Array) -> dict[str, Any]:
     """What is seen between two places of the view."""
-    (left, top), (right, bottom) = corners.min(axis=0), corners.max(axis=0)
+    left, top = corners.min(axis=0)
+    right, bottom = corners.max(axis=0)
     x, y, _, w = projection
     origin, axes = _frame(scene)
     planes = []
     for row in (x - left * w, right * w - x, y - top * w, bottom * w - y):
-        normal, distance = axes @ row[: len(origin)], -row[3] - origin @ row[: len(origin)]
+        normal = axes @ row[: len(origin)]
+        distance = -row[3] - origin @ row[: len(origin)]
         planes.append([float(f"{part:.9g}") + 0.0 for part in np.append(normal, distance) / np.linalg.norm(normal)])
     return {"planes": planes}
 
 
 def nearest_edge(points: Array, edges: Array, place: Array) -> tuple[Array, Array, float]:
     """In 2D: the nearest point of the boundary, its outward normal, and how far it is."""
-    starts, along = points[edges[:, 0]], points[edges[:, 1]] - points[edges[:, 0]]
+    starts = points[edges[:, 0]]
+    along = points[edges[:, 1]] - points[edges[:, 0]]
     shares = np.clip(((place - starts) * along).sum(axis=1) / (along**2).sum(axis=1), 0.01, 0.99)
     distances = np.linalg.norm(starts + shares[:, None] * along - place, axis=1)
     best = distances.argmin()

@@ -68,7 +68,9 @@ class Playback(QObject):
         self.changed.emit()
 
     def _go_to(self, index: int, live: bool) -> None:
-        self.index, self.live, self.shown = max(0, min(index, self.count - 1)), live, self.count > 0
+        self.index = max(0, min(index, self.count - 1))
+        self.live = live
+        self.shown = self.count > 0
         self.changed.emit()
 
     def _on_growth(self) -> None:
@@ -79,7 +81,8 @@ class Playback(QObject):
 
     def _tick(self) -> None:
         now = time.monotonic()
-        self._position, self._ticked = self._position + (now - self._ticked) * FRAME_RATE, now
+        self._position = self._position + (now - self._ticked) * FRAME_RATE
+        self._ticked = now
         if self._position >= self.count:
             if not self.looping:
                 self.go_to_end()

@@ -25,7 +25,8 @@ class Runner(QObject):
 
     def __init__(self, journal: Journal, runs: Runs) -> None:
         super().__init__()
-        self._journal, self._runs = journal, runs
+        self._journal = journal
+        self._runs = runs
         self.task = Task(journal)
         self._go = threading.Event()
         self._filling: Recording | None = None
@@ -43,7 +44,8 @@ class Runner(QObject):
     def start(self, scene: Scene, mesh: Mesh, scene_name: str, earlier: Recording | None = None) -> None:
         """A run goes on from a copy of the `earlier` one, which may be a file of the user's, and takes its place."""
         path, name = self._runs.next_file(earlier.name if earlier else None)
-        names, self._earlier = (name, scene_name), earlier
+        names = (name, scene_name)
+        self._earlier = earlier
         self._go.set()
         if earlier:
             self._journal.note(f"Resuming {name} from t = {earlier.result.time_of(-1):g} to {scene.time.end:g}.")
@@ -70,7 +72,8 @@ class Runner(QObject):
                 self._runs.remove(self._earlier)
 
     def _drive(self, scene: Scene, mesh: Mesh, path: Path, names: tuple[str, str]) -> None:
-        cancelled, total = self.task.cancelled, scene.time.steps
+        cancelled = self.task.cancelled
+        total = scene.time.steps
         durations: deque[float] = deque(maxlen=STEPS_AVERAGED)
         if self._earlier:
             self._earlier.result.save(path)
@@ -108,6 +111,7 @@ class Runner(QObject):
             with suppress(TribothermError):
                 recording.result.refresh()
             recording.settle()
-            self._filling, kept = None, f", with {counted(len(recording.result), 'frame')}"
+            self._filling = None
+            kept = f", with {counted(len(recording.result), 'frame')}"
             self.grew.emit()
         self._journal.note(f"The run {'stopped' if error else 'finished'} after {clock(self.task.elapsed)}{kept}.")

@@ -53,7 +53,9 @@ class Runs(QObject):
         super().__init__()
         self.all: list[Recording] = []
         self.shown: list[Recording] = []
-        self.scratch, self._made, self._named = Scratch(), 0, 0
+        self.scratch = Scratch()
+        self._made = 0
+        self._named = 0
 
     @property
     def current(self) -> Recording | None:
@@ -61,7 +63,8 @@ class Runs(QObject):
         return max(self.shown, key=lambda each: (each.growing, each.result.time_of(-1)), default=None)
 
     def next_file(self, name: str | None = None) -> tuple[Path, str]:
-        self._made, self._named = self._made + 1, self._named + (name is None)
+        self._made = self._made + 1
+        self._named = self._named + (name is None)
         return self.scratch.folder / f"run-{self._made}.h5", name or f"Run {self._named}"
 
     def add(self, recording: Recording, *, beside: bool = False, before: Recording | None = None) -> None:

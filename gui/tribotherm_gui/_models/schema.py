@@ -74,10 +74,12 @@ def value_at(content: Any, key: str) -> Any:
 
 
 def description_at(content: Node, key: str) -> Description:
-    description, value = describe(root()), content
+    description = describe(root())
+    value = content
     for part in key.split("."):
         node = description.node["items"] if part.isdigit() else description.table_for(value)["properties"][part]
-        description, value = describe(node), value_at(value, part)
+        description = describe(node)
+        value = value_at(value, part)
     return description
 
 
@@ -109,7 +111,8 @@ def matrix_in_dimension(matrix: list[list[Any]], dimension: int, *, voigt: bool)
 
 def starting_table(table: Node, scene: Scene) -> Node:
     """A valid table of this kind, to begin from."""
-    content, dimension = {}, scene.dimension
+    content = {}
+    dimension = scene.dimension
     for key, node in table["properties"].items():
         field = describe(node)
         start = node["start_si"] if scene.units == "SI" and "start_si" in node else node.get("start")

@@ -27,7 +27,8 @@ def floor_of(scene: Scene) -> Any:
 
 def under_body(geometry: dict[str, Any], points: Array) -> dict[str, Any]:
     """A new foundation, which is offered for a body of size 1 at the origin, scaled and moved to this body."""
-    size, base = longest_side(points), _centre(points)
+    size = longest_side(points)
+    base = _centre(points)
     base[-1] = points[:, -1].min() - DROP_HEIGHT * size
     moved = {key: base + size * np.array(geometry[key]) for key in ("centre", "point") if key in geometry}
     scaled = {key: size * np.array(geometry[key]) for key in ("size", "radius", "height") if key in geometry}
@@ -64,7 +65,8 @@ def seated(scene: Scene, raw: Array) -> dict[str, Any]:
 
 def kept_in_place(scene: Scene, raw: Array, changes: dict[str, Any]) -> dict[str, Any]:
     """Add the translation that keeps a turned or scaled body over the same spot, and as clear of it."""
-    before, after = scene.body[0].placement, scene.changed(changes)
+    before = scene.body[0].placement
+    after = scene.changed(changes)
     points = before.apply(raw)
     gap = -floor.depth(points).max() if (floor := floor_of(scene)) else 0.0
     growth = after.body[0].placement.scale / before.scale

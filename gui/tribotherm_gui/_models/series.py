@@ -35,7 +35,8 @@ class Topic:
     def series(self, shown: list[Recording], viewing: Viewing) -> list[Series]:
         found = []
         for recording in shown:
-            curves, several = self.curves(recording.result, viewing), len(shown) > 1
+            curves = self.curves(recording.result, viewing)
+            several = len(shown) > 1
             times = recording.result.history()["time"]
             for name, values in curves.items():
                 if not (several and self.compared) or name.endswith(self.compared):
@@ -45,7 +46,8 @@ class Topic:
 
 
 def _temperatures(result: Result, _: Viewing) -> Curves:
-    history, names = result.history(), {"highest": "max", "mean": "mean", "lowest": "min"}
+    history = result.history()
+    names = {"highest": "max", "mean": "mean", "lowest": "min"}
     return {title: history[f"{name}_temperature"] for title, name in names.items() if f"{name}_temperature" in history}
 
 

@@ -63,7 +63,9 @@ class Task(QObject):
             self._ended.emit((threading.current_thread(), *outcome))
 
         self.cancelled.clear()
-        self.stage, self.fraction, self._started = stage, None, time.monotonic()
+        self.stage = stage
+        self.fraction = None
+        self._started = time.monotonic()
         self._thread = threading.Thread(target=run, name="tribotherm-task", daemon=True)
         self._thread.start()
         self.started.emit()
@@ -71,7 +73,8 @@ class Task(QObject):
 
     def report(self, stage: str, fraction: float | None = None) -> None:
         """For the work to call."""
-        self.stage, self.fraction = stage, fraction
+        self.stage = stage
+        self.fraction = fraction
         self._reported.emit()
 
     def cancel(self) -> None:

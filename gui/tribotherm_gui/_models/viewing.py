@@ -71,7 +71,8 @@ class Viewing(QObject):
         self.move_camera(azimuth=azimuth, elevation=elevation, perspective=view == "home")
 
     def attend_to(self, subject: str) -> None:
-        self.subject, self.picking = subject, None
+        self.subject = subject
+        self.picking = None
         self.changed.emit()
 
     def pick_with(self, picking: Picking | None) -> None:

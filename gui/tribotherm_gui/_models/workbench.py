@@ -31,7 +31,9 @@ class Workbench(QObject):
 
     def __init__(self) -> None:
         super().__init__()
-        self.journal, self.preferences, self.runs = Journal(), Preferences(), Runs()
+        self.journal = Journal()
+        self.preferences = Preferences()
+        self.runs = Runs()
         self.document = Document(load_example(FIRST_EXAMPLE), heading(FIRST_EXAMPLE)[0])
         self.library = Library(self.journal)
         self.viewing = Viewing(self.runs, self.preferences)
@@ -210,7 +212,8 @@ class Workbench(QObject):
         self.viewing.change(cut=None, deformation=1.0, range=None, focus=None, span=None)
 
     def _on_edit(self) -> None:
-        edited, self._edited = self._edited != self.document.state, self.document.state
+        edited = self._edited != self.document.state
+        self._edited = self.document.state
         if edited and not self.runner.task.busy:
             self.playback.hide()
         self.changed.emit()

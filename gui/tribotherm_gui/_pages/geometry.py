@@ -23,7 +23,8 @@ class GeometryPage(Page):
     def __init__(self, workbench: Workbench, import_mesh: Callable[[], None]) -> None:
         super().__init__(workbench, "Geometry")
         self._import_mesh = import_mesh
-        self._facts, self._warning = label(role="hint"), label(role="warning")
+        self._facts = label(role="hint")
+        self._warning = label(role="warning")
         self._unit_size = button(
             "Scale to size 1", "Make the longest side 1, as the examples expect", self._scale_to_one
         )
@@ -53,7 +54,8 @@ class GeometryPage(Page):
         )
 
     def refresh(self) -> None:
-        shape, scene = self.workbench.geometry.shape, self.document.scene
+        shape = self.workbench.geometry.shape
+        scene = self.document.scene
         file = getattr(scene.body[0].mesh, "file", None)
         units = self.workbench.units
         lines = [file.name] if file else []

@@ -23,14 +23,16 @@ REPLACED_BY = {"viscous_mu": "retardation_time", "viscous_lambda": "retardation_
 class MaterialPage(Page):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench, "Material")
-        self._library, self._form = Choice([]), Choice(list(FORMS))
+        self._library = Choice([])
+        self._form = Choice(list(FORMS))
         self._library.activated.connect(self._take)
         self._form.activated.connect(self._convert)
         choices = (
             captioned("Library", configured(self._library, objectName="library"), "Take a known material's values."),
             captioned("Given as", configured(self._form, objectName="form"), "Three ways to state the stiffness."),
         )
-        self._hint, self._source = label(role="hint"), label(role="hint")
+        self._hint = label(role="hint")
+        self._source = label(role="hint")
         self._save = button("Save to my materials…", "Add it to the library on this computer", self._save_own)
         form = Form(
             workbench,
@@ -43,7 +45,8 @@ class MaterialPage(Page):
         self._list_materials()
 
     def refresh(self) -> None:
-        si, values = self.document.scene.units == "SI", self._values()
+        si = self.document.scene.units == "SI"
+        values = self._values()
         units = "Type values such as 210 GPa," if si else "The library needs SI units (see Geometry). Type numbers"
         self._hint.setText(f"{units} or formulas of x, y, z.")
         self._library.setEnabled(si)
@@ -58,7 +61,8 @@ class MaterialPage(Page):
         return self.document.scene.to_dict()["body"][0]["material"]
 
     def _hidden(self, key: str) -> bool:
-        name, values = key.removeprefix(f"{MATERIAL}."), self._values()
+        name = key.removeprefix(f"{MATERIAL}.")
+        values = self._values()
         return (name in ALTERNATIVES and name not in values) or REPLACED_BY.get(name) in values
 
     def _edit(self, changes: dict[str, Any]) -> None:
@@ -82,7 +86,8 @@ class MaterialPage(Page):
             self._apply({MATERIAL: {"library": name, **damping}})
 
     def _convert(self, index: int) -> None:
-        values, key = self._values(), list(FORMS.values())[index]
+        values = self._values()
+        key = list(FORMS.values())[index]
         if key not in values:
             fresh = _in_form(key, *_lame(values), self.document.scene.dimension)
             self._apply({MATERIAL: {name: value for name, value in values.items() if name not in ALTERNATIVES} | fresh})
@@ -134,7 +139,8 @@ def _in_form(key: str, mu: Any, lame: Any, dimension: int) -> dict[str, Any]:
             ),
             "poisson": _worked_out("{1}/(2*({0}+{1}))", lambda m, k: k / (2 * (m + k or 1)), mu, lame),
         }
-    axial, size = _worked_out("2*{0}+{1}", lambda m, k: 2 * m + k, mu, lame), range(3 * (dimension - 1))
+    axial = _worked_out("2*{0}+{1}", lambda m, k: 2 * m + k, mu, lame)
+    size = range(3 * (dimension - 1))
     return {
         "elasticity": [
             [(axial if i == j else lame) if max(i, j) < dimension else mu if i == j else 0.0 for j in size]

@@ -18,7 +18,9 @@ class MeshPage(Page):
         super().__init__(workbench, "Mesh")
         geometry = workbench.geometry
         self._form = Form(workbench, [SOURCE], edit=self._edit, start=self._start, hide=self._hidden, headings=False)
-        self._estimate, self._stage, self._report = label(role="hint"), label(), label()
+        self._estimate = label(role="hint")
+        self._stage = label()
+        self._report = label()
         self._notes = label(role="hint")
         self._make = button("Tetrahedralize", "Fill the surface with TetWild", geometry.with_mesh, primary=True)
         self._cancel = button("Cancel", "Stop TetWild", geometry.meshing.cancel)
@@ -26,8 +28,10 @@ class MeshPage(Page):
 
     def refresh(self) -> None:
         geometry = self.workbench.geometry
-        shape, meshing = geometry.shape, geometry.meshing
-        surface, given = shape and shape.surface, hasattr(self.document.scene.body[0].mesh, "file")
+        shape = geometry.shape
+        meshing = geometry.meshing
+        surface = shape and shape.surface
+        given = hasattr(self.document.scene.body[0].mesh, "file")
         self._form.setVisible(bool(surface) or not given or shape is None)
         self._form.setEnabled(not meshing.busy)
         self._make.setVisible(bool(shape and not shape.mesh) and not meshing.busy)

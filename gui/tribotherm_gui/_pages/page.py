@@ -9,7 +9,8 @@ from .._style import label
 class Page(QWidget):
     def __init__(self, workbench: Workbench, title: str, hint: str = "") -> None:
         super().__init__()
-        self.workbench, self.document = workbench, workbench.document
+        self.workbench = workbench
+        self.document = workbench.document
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(12, 10, 12, 10)
         self._column.setSpacing(8)

@@ -23,7 +23,8 @@ MOST_LISTED = 6
 class ResultsPage(Page):
     def __init__(self, workbench: Workbench, files: FileCommands) -> None:
         super().__init__(workbench, "Results")
-        self._hint, holder = label(role="hint"), QWidget()
+        self._hint = label(role="hint")
+        holder = QWidget()
         self._list = QVBoxLayout(holder)
         self._list.setContentsMargins(0, 0, 0, 0)
         self._boxes: dict[Recording, QCheckBox] = {}
@@ -59,8 +60,10 @@ class RecordingPage(Page):
         self._compared: object = None
         name = configured(QLineEdit(recording.name), objectName="name", accessibleName="Name", toolTip="Its name")
         name.editingFinished.connect(lambda: workbench.runs.rename(recording, name.text()))
-        self._facts, self._changes = label(role="hint"), label(role="warning")
-        restore, remove = partial(workbench.restore_scene, recording), partial(workbench.remove_run, recording)
+        self._facts = label(role="hint")
+        self._changes = label(role="warning")
+        restore = partial(workbench.restore_scene, recording)
+        remove = partial(workbench.remove_run, recording)
         self._restore = button("Go back to its scene", "Undo takes this back", restore)
         self._save = button("Save the result…", "With its scene and mesh", partial(files.save_result, recording))
         self._remove = button("Remove", "A saved file stays where it is", remove)
@@ -81,7 +84,9 @@ class RecordingPage(Page):
         )
 
     def refresh(self) -> None:
-        workbench, recording, result = self.workbench, self._recording, self._recording.result
+        workbench = self.workbench
+        recording = self._recording
+        result = self._recording.result
         if recording not in workbench.runs.all:
             return
         self._unit = workbench.viewing.units_of(result.scene).unit("s", result.scene.time.end)

@@ -21,11 +21,14 @@ class RunPage(Page):
         self.add(self._run, self._size, self._suggest, form)
 
     def refresh(self) -> None:
-        time, shape = self.document.scene.time, self.workbench.geometry.shape
-        text, fits = f"{time.steps:,} steps. The body is tetrahedralized first.", True
+        time = self.document.scene.time
+        shape = self.workbench.geometry.shape
+        text = f"{time.steps:,} steps. The body is tetrahedralized first."
+        fits = True
         if shape and shape.mesh:
             expected = tribotherm.estimate(self.document.scene, shape.mesh)
-            text, fits = f"{time.steps:,} steps: {expected}.", expected.fits
+            text = f"{time.steps:,} steps: {expected}."
+            fits = expected.fits
         self._size.setText(text + " That is more memory than there is." * (not fits))
         self._suggest.setEnabled(self.workbench.can_run)
         self._run.setEnabled(self.workbench.can_run)

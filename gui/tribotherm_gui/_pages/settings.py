@@ -62,7 +62,8 @@ class SettingsPage(Page):
     def append(self, key: str, select: Select, **settings: Any) -> None:
         content = self.document.scene.to_dict()
         fresh = starting_table(list_entry(description_at(content, key).node), self.document.scene)
-        entries, shape = value_at(content, key), self.workbench.geometry.shape
+        entries = value_at(content, key)
+        shape = self.workbench.geometry.shape
         if shape:
             settings |= defaults.telling_value(self.document.scene, key.rpartition(".")[2], longest_side(shape.points))
         self.document.edit({key: [*entries, fresh | settings]})
@@ -148,7 +149,8 @@ def foundation_page(workbench: Workbench, key: str | None, select: Select, files
     page.files = files
 
     def add() -> None:
-        count, shape = len(workbench.document.scene.foundation), workbench.geometry.shape
+        count = len(workbench.document.scene.foundation)
+        shape = workbench.geometry.shape
         wall = {"name": f"wall {count}", "geometry": seating.wall_beside(shape.points)} if count and shape else {}
         # A new foundation is like the first, so that it suits the body and its units.
         laws = workbench.document.scene.to_dict()["foundation"][:1] or [{"compliance": {"law": "automatic"}}]

@@ -25,8 +25,10 @@ class Chart(QWidget):
 
     def __init__(self, workbench: Workbench, topic: Topic) -> None:
         super().__init__()
-        self._workbench, self.topic = workbench, topic
-        self._row, self._legend = QHBoxLayout(self), QLabel(textFormat=Qt.TextFormat.RichText, margin=6)
+        self._workbench = workbench
+        self.topic = topic
+        self._row = QHBoxLayout(self)
+        self._legend = QLabel(textFormat=Qt.TextFormat.RichText, margin=6)
         self._row.setContentsMargins(0, 0, 0, 0)
         self._empty = configured(label(role="hint"), alignment=Qt.AlignmentFlag.AlignCenter)
         self._key = configured(QScrollArea(widgetResizable=True), focusPolicy=Qt.FocusPolicy.NoFocus)
@@ -130,7 +132,8 @@ class Chart(QWidget):
     def _replace_curves(self, names: list[str]) -> None:
         for curve in self.curves.values():
             self.plot.removeItem(curve)
-        self.curves, entries = {}, []
+        self.curves = {}
+        entries = []
         for name in names:
             index = self._places[name]
             # Work is dashed, as it often lies right under the loss that it pays for.

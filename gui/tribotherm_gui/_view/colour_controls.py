@@ -13,7 +13,8 @@ from .._style import configured, label
 
 
 def field_choice(workbench: Workbench) -> Choice:
-    viewing, names = workbench.viewing, list(Look.FIELDS)
+    viewing = workbench.viewing
+    names = list(Look.FIELDS)
     choice = Choice([title for title, _ in Look.FIELDS.values()])
     choice.activated.connect(lambda index: viewing.change(field=names[index]))
     choice.follow(viewing.changed, lambda: names.index(viewing.look.field))

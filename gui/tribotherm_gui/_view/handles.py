@@ -12,7 +12,10 @@ from .._style import COLOURS
 from .tools import Tool
 
 AXIS_COLOURS = (QColor("#e0483e"), QColor("#37a34a"), QColor("#3d7fe8"))
-ARROW, RING, REACH = 105, 66, 8  # pixels
+# In pixels.
+ARROW = 105
+RING = 66
+REACH = 8
 SNAP_DEGREES = 5
 Handle = tuple[str, int]
 
@@ -26,8 +29,10 @@ class Handles(Tool):
         """Each handle as a line of pixels, its knob last."""
         if (pivot := self._pivot()) is None:
             return {}
-        sight, found = self.sight, {}
-        unit, centre = sight.pixel_length(pivot), sight.pixels(pivot[None])[0]
+        sight = self.sight
+        found = {}
+        unit = sight.pixel_length(pivot)
+        centre = sight.pixels(pivot[None])[0]
         if not 0 < unit < math.inf or np.abs(centre).max() > 1e5:
             return {}
         for axis, along in enumerate(np.eye(3)):
@@ -49,20 +54,25 @@ class Handles(Tool):
         return Qt.CursorShape.OpenHandCursor if near else Qt.CursorShape.ArrowCursor
 
     def grab(self, place: Array) -> bool:
-        self._near, self._start = self._nearest(place), place
+        self._near = self._nearest(place)
+        self._start = place
         return self._near is not None
 
     def drag(self, place: Array, control: bool) -> None:
-        pivot, shape = self._pivot(), self.workbench.geometry.shape
+        pivot = self._pivot()
+        shape = self.workbench.geometry.shape
         if pivot is None or not shape or not self._near:
             return
-        (kind, axis), centre = self._near, self.sight.pixels(pivot[None])[0]
+        kind, axis = self._near
+        centre = self.sight.pixels(pivot[None])[0]
         if kind == "move":
-            unit, along = self.sight.pixel_length(pivot), np.eye(3)[axis]
+            unit = self.sight.pixel_length(pivot)
+            along = np.eye(3)[axis]
             seen = self.sight.pixels((pivot + unit * along)[None])[0] - centre
             self._move = Move(pivot, tidy((place - self._start) @ seen / (seen @ seen) * unit, unit, 0) * along)
         elif kind == "turn":
-            degrees, snap = self._turned(pivot, axis, place), 0.1 if control else SNAP_DEGREES
+            degrees = self._turned(pivot, axis, place)
+            snap = 0.1 if control else SNAP_DEGREES
             self._move = Move(pivot, axis=axis, degrees=round(degrees / snap) * snap)
         else:
             if self._foundation is None:  # the body keeps standing where it stood
@@ -72,8 +82,12 @@ class Handles(Tool):
         self.sight.stage.preview(self._foundation, self._move.matrix)
 
     def release(self, keep: bool, control: bool) -> None:
-        move, self._move, shape, document = self._move, None, self.workbench.geometry.shape, self.workbench.document
-        before, subject = document.scene, self.workbench.viewing.subject
+        move = self._move
+        self._move = None
+        shape = self.workbench.geometry.shape
+        document = self.workbench.document
+        before = document.scene
+        subject = self.workbench.viewing.subject
         if keep and move and shape and not np.allclose(move.matrix, np.eye(4), atol=1e-300):
             document.edit(moved(before, subject, move, longest_side(shape.points)))
         # Otherwise the preview stays until the moved body has been made, which takes a moment.
@@ -81,7 +95,8 @@ class Handles(Tool):
             self.sight.stage.preview(self._foundation, np.eye(4))
 
     def paint(self, painter: QPainter) -> None:
-        outlines, pivot = self.outlines(), self._pivot()
+        outlines = self.outlines()
+        pivot = self._pivot()
         if self._move and pivot is not None and self._near in outlines:
             start, end = self.sight.pixels(np.array([pivot, pivot + self._move.shift]))
             outlines = {self._near: outlines[self._near] + end - start}
@@ -109,7 +124,9 @@ class Handles(Tool):
         return self._foundation is not None and self.workbench.obstacles.all[self._foundation].surface is None
 
     def _pivot(self) -> Array | None:
-        geometry, obstacles, index = self.workbench.geometry, self.workbench.obstacles, self._foundation
+        geometry = self.workbench.geometry
+        obstacles = self.workbench.obstacles
+        index = self._foundation
         if not (geometry.shape and geometry.current and obstacles.current):
             return None
         if index is not None and index < len(obstacles.all):
@@ -125,7 +142,8 @@ class Handles(Tool):
         return min((each for each in distances if distances[each] < REACH + 3), key=distances.__getitem__, default=None)
 
     def _turned(self, pivot: Array, axis: int, place: Array) -> float:
-        normal, (right, up, towards) = np.eye(3)[axis], self.sight.stage.camera()[1]
+        normal = np.eye(3)[axis]
+        right, up, towards = self.sight.stage.camera()[1]
         if abs(normal @ towards) < 0.2:  # seen edge on, it rolls like a wheel under the pointer
             along = np.cross(normal, towards)
             return math.degrees((place - self._start) @ [along @ right, -along @ up] / RING)

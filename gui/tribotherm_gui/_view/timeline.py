@@ -58,14 +58,16 @@ class Timeline(QWidget):
         return action
 
     def _scrub(self) -> None:
-        playback, index = self._workbench.playback, self.slider.sliderPosition()
+        playback = self._workbench.playback
+        index = self.slider.sliderPosition()
         if index >= playback.count - 1:
             playback.go_to_end()
         else:
             playback.seek(index)
 
     def _refresh(self) -> None:
-        playback, recording = self._workbench.playback, self._workbench.runs.current
+        playback = self._workbench.playback
+        recording = self._workbench.runs.current
         self.setEnabled(recording is not None)
         self._play.setIcon(self._icons[playback.playing])
         if not recording:

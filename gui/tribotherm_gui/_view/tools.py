@@ -21,7 +21,9 @@ class Sight:
     """Between points of the scene and pixels of the view."""
 
     def __init__(self, widget: QWidget, stage: Stage) -> None:
-        self.widget, self.stage, self.flat = widget, stage, False
+        self.widget = widget
+        self.stage = stage
+        self.flat = False
 
     @property
     def size(self) -> Array:
@@ -45,7 +47,8 @@ class Sight:
 
 class Tool:
     def __init__(self, workbench: Workbench, sight: Sight) -> None:
-        self.workbench, self.sight = workbench, sight
+        self.workbench = workbench
+        self.sight = sight
 
     @property
     def has_marks(self) -> bool:
@@ -107,13 +110,15 @@ class Picker(Tool):
         self._box[1] = place
 
     def release(self, keep: bool, control: bool) -> None:
-        box, self._box = self._box, None
+        box = self._box
+        self._box = None
         if keep and box is not None:
             scene = self.workbench.document.scene
             self._add(picking.inside_of(scene, self.sight.stage.projection(), box / self.sight.size), control)
 
     def click(self, place: Array, control: bool) -> None:
-        shape, way = self.workbench.geometry.shape, self.workbench.viewing.picking
+        shape = self.workbench.geometry.shape
+        way = self.workbench.viewing.picking
         if not (shape and shape.mesh and way):
             return
         if self.sight.flat:
@@ -137,6 +142,7 @@ class Picker(Tool):
             painter.drawRect(QRectF(QPointF(*self._box[0]), QPointF(*self._box[1])).normalized())
 
     def _add(self, pick: dict[str, object], remove: bool) -> None:
-        document, way = self.workbench.document, self.workbench.viewing.picking
+        document = self.workbench.document
+        way = self.workbench.viewing.picking
         if way and (picks := value_at(document.scene.to_dict(), way.key)) is not None:
             document.edit({way.key: [*picks, pick | {"remove": remove}]})

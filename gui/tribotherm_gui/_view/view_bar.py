@@ -27,7 +27,9 @@ CUTS = {
 class ViewBar(QToolBar):
     def __init__(self, workbench: Workbench, commands: dict[str, QAction], views: QMenu) -> None:
         super().__init__("View")
-        self._workbench, self._viewing, self._commands = workbench, workbench.viewing, commands
+        self._workbench = workbench
+        self._viewing = workbench.viewing
+        self._commands = commands
         self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.setIconSize(QSize(18, 18))
         self.field = field_choice(workbench)
@@ -70,10 +72,18 @@ class ViewBar(QToolBar):
         self._refresh()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._choose_words()
+
+    def _choose_words(self) -> None:
+        """Buttons lose their words before any would be pushed off the bar: first the last two, and then all."""
         styles = Qt.ToolButtonStyle
-        self.setToolButtonStyle(
-            styles.ToolButtonIconOnly if self.width() < ROOM_FOR_WORDS else styles.ToolButtonTextBesideIcon
-        )
+        spare = self.width() - ROOM_FOR_WORDS
+        self.setToolButtonStyle(styles.ToolButtonIconOnly if spare < 0 else styles.ToolButtonTextBesideIcon)
+        crowded = spare < self.cut_place.width() * self._cut_slider.isVisible()
+        for name in ("Fit", "Follow"):
+            tool = self.widgetForAction(self._commands[name])
+            assert isinstance(tool, QToolButton)
+            tool.setToolButtonStyle(styles.ToolButtonIconOnly if crowded else styles.ToolButtonTextBesideIcon)
 
     def _drop_down(self, title: str, picture: str, tip: str, menu: QMenu) -> QToolButton:
         tool = configured(QToolButton(), text=f"{title} ▾", icon=icon(picture), toolTip=tip, accessibleName=title)
@@ -83,7 +93,8 @@ class ViewBar(QToolBar):
         return tool
 
     def _colour_menu(self) -> QMenu:
-        menu, panel = QMenu(self), QWidget()
+        menu = QMenu(self)
+        panel = QWidget()
         menu.aboutToShow.connect(ColourControls(QFormLayout(panel), self._workbench).refresh)
         holder = QWidgetAction(menu)
         holder.setDefaultWidget(panel)
@@ -103,8 +114,10 @@ class ViewBar(QToolBar):
         self._viewing.change(cut=(axis, self.cut_place.value() / 100) if axis else None)
 
     def _refresh(self) -> None:
-        workbench, look = self._workbench, self._viewing.look
-        shape, current = workbench.geometry.shape, workbench.runs.current
+        workbench = self._workbench
+        look = self._viewing.look
+        shape = workbench.geometry.shape
+        current = workbench.runs.current
         showing = current.result.mesh if current and workbench.playback.shown else None
         mesh = showing or (shape.mesh if shape else None)
         for widget in self._for_results:
@@ -113,6 +126,7 @@ class ViewBar(QToolBar):
         self.cut.setEnabled(bool(mesh and mesh.dimension == 3))
         self.cut.setCurrentIndex(list(CUTS.values()).index(look.cut[0] if look.cut else ""))
         self._cut_slider.setVisible(self.cut.isEnabled() and look.cut is not None)
+        self._choose_words()
         self._views.setEnabled((mesh.dimension if mesh else workbench.document.scene.dimension) == 3)
         self._commands["Forces"].setEnabled(showing is not None)
         switches = {"Edges": look.edges, "Forces": look.forces, "Contact inset": look.inset, "Follow": look.follow}
