@@ -1,7 +1,8 @@
 """Make the pictures of the manual and of the start page anew.
 
-    xvfb-run -s "-screen 0 1400x900x24" .venv/bin/python docs/pictures.py [tutorial] [thumbnails] [readme] [icon]
+    xvfb-run -s "-screen 0 1400x900x24" .venv/bin/python docs/pictures.py [NAME ...]
 
+The names are icon, thumbnails, contact, tutorial and readme; by default all are made.
 `readme` needs Blender, and the Stanford bunny in ../shared.
 """
 
@@ -70,6 +71,14 @@ def readme() -> None:
     Image.open("render.png").save(IMAGES / "blender.jpg", quality=90)
 
 
+def contact() -> None:
+    with tribotherm.run(tribotherm.load_scene(EXAMPLES / "brake-pad.toml"), "pad.h5") as result:
+        look = Look(
+            field="contact_pressure", forces=True, azimuth=55, elevation=12, focus=(0.098, 0.012, 0), span=0.085
+        )
+        tribotherm.export(result, IMAGES / "contact.png", look=look, size=(1100, 600))
+
+
 class Guide:
     """Goes through the tutorial in a real window."""
 
@@ -116,7 +125,8 @@ class Guide:
 def tutorial() -> None:
     trimesh.creation.annulus(12, 30, 25, sections=48).export("bushing.stl")
     guide = Guide()
-    window, workbench = guide.window, guide.workbench
+    window = guide.window
+    workbench = guide.workbench
     guide.shoot("tutorial-start")
     window.files.open_path(Path("bushing.stl"))
     guide.shoot("tutorial-import")
@@ -129,7 +139,13 @@ def tutorial() -> None:
     guide.click_on(picture.sight.stage.locate(np.array([0.021, 0, 0.013])))
     guide.shoot("tutorial-look")
     workbench.viewing.probe(None)
-    workbench.viewing.change(cut=None)
+    workbench.viewing.change(cut=None, field="contact_pressure", forces=True)
+    forces = workbench.runs.all[0].result.history()["foundation_forces"]
+    workbench.playback.seek(int(np.abs(forces[:, 0, 2]).argmax()))
+    window.drawer.setCurrentWidget(window.drawer.charts["Contact force"])
+    guide.shoot("tutorial-contact")
+    workbench.viewing.change(field="temperature", forces=False)
+    window.drawer.setCurrentWidget(window.drawer.charts["Temperature"])
     workbench.document.edit({"body.0.heat_flux": [{"region": {"picks": []}, "value": 100}]})
     guide.select("body.0.heat_flux.0")
     guide.click_on([0.021, 0, 0.031])
@@ -151,6 +167,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         os.environ["XDG_CONFIG_HOME"] = os.environ["XDG_CACHE_HOME"] = scratch
-        for job in (icon, thumbnails, tutorial, readme):
+        for job in (icon, thumbnails, contact, tutorial, readme):
             if job.__name__ in sys.argv[1:] or not sys.argv[1:]:
                 job()
