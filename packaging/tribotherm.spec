@@ -12,6 +12,8 @@ hidden = collect_submodules("tribotherm") + collect_submodules("tribotherm_gui")
 # So does pyvista.
 hidden += collect_submodules("pyvista.core") + collect_submodules("pyvista.plotting") + collect_submodules("pyvistaqt")
 hidden += collect_submodules("vtkmodules", lambda name: ".vtk" in name or "." not in name)
+# And VTK, for the Python classes that let NumPy read its arrays.
+hidden += collect_submodules("vtkmodules.numpy_interface") + collect_submodules("vtkmodules.util")
 binaries = []
 for package in ("pxr", "pytetwild", "cascadio", "distributed", "dask", "meshio"):
     found = collect_all(package, filter_submodules=lambda name: not {"tests", "dashboard", "dataframe"} & {*name.split(".")})

@@ -90,7 +90,7 @@ def _in_2d(folder: Path, quick: bool, progress: Progress) -> dict[str, Any]:
             exact = [sampling @ reference.at(frame.time)[:, -1] for frame in frames]
             errors = [np.abs(frame.temperature / true - 1) for frame, true in zip(frames, exact, strict=True)]
             save_figure(
-                temperature_and_error(Footage(result, Look(range=(0.25, 0.275))), frames, errors),
+                temperature_and_error(Footage(result, Look(colour_map="plasma", range=(0.25, 0.275))), frames, errors),
                 folder / "example-2d.png",
             )
     return {"orders": study.orders(), "files": [folder / "example-2d.png", *study.save(folder)]}
@@ -109,7 +109,7 @@ def _in_3d(folder: Path, scenes: dict[str, Scene], progress: Progress) -> dict[s
 
             result = results.enter_context(run(scene, Path(scratch, f"{index}.h5"), mesh=mesh, progress=report))
             runs[name] = (
-                Footage(result, Look(range=(0, 3))),
+                Footage(result, Look(colour_map="plasma", range=(0, 3))),
                 [result[round(half / 2 / scene.time.step)] for half in range(1, 6)],
             )
             measures[name] = _measures(result)

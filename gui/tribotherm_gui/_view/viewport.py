@@ -128,10 +128,12 @@ class Viewport(QWidget):
 
     def _smooth(self) -> None:
         assert self.picture
-        playback = self._workbench.playback
-        # Between the frames of a slow run, smoothing would flicker and take the solver's time.
-        running = playback.live and self._workbench.runner.task.busy and not self._workbench.runner.paused
-        if playback.playing or running or self.picture.dragging or self._redraw.isActive():
+        workbench = self._workbench
+        playback = workbench.playback
+        solving = workbench.runner.task.busy and not workbench.runner.paused
+        # While the user waits for a mesh or for frames, smoothing would take their cores, and flicker between frames.
+        waiting = workbench.geometry.meshing.busy or (solving and (playback.live or not playback.shown))
+        if playback.playing or waiting or self.picture.dragging or self._redraw.isActive():
             self._rest.start()
         elif self.isVisible():
             self.picture.draw(self.quality.resting_samples)
