@@ -29,6 +29,15 @@ from tribotherm_resources import EXAMPLES
         ("body.0.initial_temperature", "212 °F", 100),
         ("body.0.mesh.edge", "5 mm", 0.005),
         ("time.step", "20 µs", 2e-5),
+        *(("body.0.material.conductivity", f"43 {unit}", 43) for unit in ("W/mK", "W/m-K", "W/m.K", "W/m K", "W/m/K")),
+        *(("body.0.material.conductivity", f"43 {unit}", 43) for unit in ("W m-1 K-1", "W/m°C", "W·m⁻¹·K⁻¹")),
+        *(("body.0.material.heat_capacity", typed, 470) for typed in ("470 J/kgK", "0.47 kJ/kg·K", "0.47 J/g-°C")),
+        *(("body.0.material.expansion", f"12 {unit}", 12e-6) for unit in ("µm/mK", "µm/m-°C", "ppm/K", "um/m/K")),
+        *(("body.0.initial_temperature", typed, -10) for typed in ("−10 ºC", "-10 ℃", "14 deg F", "-10 C")),
+        ("body.0.material.density", "7.85 t/m3", 7850),
+        ("body.0.material.density", "7.85e-9 tonne/mm^3", 7850),
+        ("body.0.material.young", "210000 N/mm2", 210e9),
+        ("gravity.2", "-9.81 m s-2", -9.81),
         ("body.0.initial_temperature", "20 * x", "20 * x"),
     ],
 )
@@ -45,6 +54,8 @@ def test_values_with_units(key, typed, value):
         (real, {"body.0.material.young": "5 mm"}, "body.material.young: '5 mm' cannot be expressed in Pa"),
         (real, {"time.step": "5 blinks"}, "'blinks' is not a known unit"),
         (real, {"body.0.material.young": "1 m**9**9**9"}, "young"),
+        (real, {"body.0.material.density": "7.85 ton/m^3"}, "ambiguous: a ton may be"),
+        (real, {"foundation": [hard_floor(motion={"spin": [0, 0, "5 1/s"]})]}, "may count radians or turns"),
         (real, {"body.0.material.poisson": 0.5}, "between -1 and 0.5"),
         (real, {"body.0.material.lame_mu": 1}, "give one or the other"),
         (real, {"body.0.material": {"library": "cheese"}}, "no material 'cheese'"),
@@ -55,6 +66,67 @@ def test_values_with_units(key, typed, value):
 def test_a_mistake_with_units_is_named(scene, changes, message):
     with pytest.raises(tribotherm.SceneError, match=re.escape(message)):
         scene().changed(changes)
+
+
+@pytest.mark.parametrize(
+    "typed",
+    ["150 RPM", "150 1/min", "150 /min", "150 min-1", "150 rev/min", "2.5 Hz", "900 deg/s", "15.70796327 rad/s"],
+)
+def test_a_rate_of_turning(typed):
+    scene = real(foundations=[hard_floor(motion={"spin": [0, 0, typed]})])
+    assert scene.foundation[0].motion.spin[2] == pytest.approx(5 * np.pi)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "depth (mm),pressure (MPa)",
+        "Rig 2, second day\nd [mm];p [N/mm²]",
+        "depth,pressure\nmm,MPa",
+        "depth\tpressure\n(mm)\t(MPa)",
+        "d / mm,p(d) / MPa",
+        "depth in mm,pressure in MPa",
+        "depth_mm,pressure_MPa",
+        "# depth (mm)  pressure (MPa)",
+        "mm,MPa",
+    ],
+)
+def test_a_tables_headings_give_its_units(heading):
+    table = {"law": "table", "points": f"{heading}\n0,0\n2,3"}
+    assert real(foundations=[hard_floor(compliance=table)]).foundation[0].compliance.points == ((0, 0), (0.002, 3e6))
+
+
+def test_units_follow_their_columns_for_every_kind_of_law():
+    laws = {
+        "exchange": {"law": "table", "points": "q (kW/m2),Temperature (K)\n1,273.15\n-2,373.15"},
+        "friction": {"law": "table", "holds": "traction", "points": "speed (km/h),traction (kPa)\n0,2\n36,1"},
+    }
+    floor = real(foundations=[hard_floor(**laws)]).foundation[0]
+    assert (floor.exchange.points, floor.friction.points) == (((0, 1000), (100, -2000)), ((0, 2000), (10, 1000)))
+
+
+@pytest.mark.parametrize(
+    ("first_line", "message"),
+    [
+        ("depth (mm),force (N)", "'force (N)' cannot be expressed in Pa"),
+        ("depth (thumbs),pressure", "'thumbs' is not a known unit"),
+        *(
+            (line, "line 1 does not hold two numbers")
+            for line in ("about 0,0.5", "~0;~0.5", "0 mm,0.5 MPa", "ca. 0 0.5x")
+        ),
+    ],
+)
+def test_a_doubtful_first_line_of_a_table_is_refused(first_line, message):
+    with pytest.raises(tribotherm.SceneError, match=re.escape(message)):
+        real(foundations=[hard_floor(compliance={"law": "table", "points": f"{first_line}\n1,1\n2,3"})])
+
+
+def test_a_matrix_of_expansion_in_2d_can_have_its_zz_and_says_if_it_has_not():
+    scene = block(2, step=5, end=50, initial_temperature=1, material={"expansion": 0.01, "absolute_temperature": 0})
+    whole, flat = (scene.changed({"body.0.material.expansion": 0.01 * np.eye(size)}) for size in (3, 2))
+    assert (whole.warnings(), "leaves out zz" in flat.warnings()[0][1]) == ([], True)
+    assert np.ptp(last_frame(whole).displacement) == pytest.approx(1.3 * 0.01, rel=1e-4)  # 1 + ν, in plane strain
+    assert np.ptp(last_frame(flat).displacement) == pytest.approx(0.01, rel=1e-4)
 
 
 def test_the_library_is_whole_and_sourced():

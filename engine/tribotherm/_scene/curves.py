@@ -14,6 +14,8 @@ from .formula import Term, evaluate, parse
 Function = Callable[[Floats], Floats]
 # Stands for "just above 0", where one-sided limits are taken. Its square is still a number.
 TINY = 1e-150
+ROUNDING = 1e-15
+MOST_ITERATIONS = 200
 
 
 @dataclass(frozen=True)
@@ -50,26 +52,34 @@ def table_curve(xs: Floats, ys: Floats, *, level_beyond: bool = False) -> Curve:
     return Curve(value, slope)
 
 
-def resolve(curve: Curve, trial: Floats, give: Floats) -> Floats:
-    """The x > 0 that solves `x + give * curve(x) = trial`, or exactly 0 where even the smallest x is too much.
+def resolve(curve: Curve, trial: Floats, compliance: Floats) -> Floats:
+    """The x > 0 that solves `x + compliance * curve(x) = trial`, or exactly 0 where even the smallest x is too much.
 
-    Newton's method, kept inside a bracket by bisection.
+    Newton's method on logarithms, which is exact for a power of x, kept inside a bracket by bisection.
     """
     with np.errstate(all="ignore"):
-        moving = (give > 0) & (trial > np.maximum(give * curve.value(np.full_like(trial, TINY)), 0))
-        x, low, high = np.where(moving, trial, TINY), np.zeros_like(trial), np.full_like(trial, np.inf)
-        for round_ in range(200):
-            miss = x + give * curve.value(x) - trial
+        threshold = compliance * curve.value(np.full_like(trial, TINY))
+        moving = (compliance > 0) & (trial > np.maximum(threshold, 0))
+        x = np.where(moving, trial, TINY)
+        low = np.zeros_like(trial)
+        high = np.full_like(trial, np.inf)
+        earlier_residual = high
+        for _ in range(MOST_ITERATIONS):
+            residual = x + compliance * curve.value(x) - trial
             # Past the end of its domain a law has no value, and counts as too much.
-            low, high = np.where(miss < 0, x, low), np.where(miss < 0, high, x)
-            unsettled = moving & ~(np.abs(miss) <= 1e-15 * trial) & (high - low > 1e-15 * x)
+            low = np.where(residual < 0, x, low)
+            high = np.where(residual < 0, high, x)
+            slope = 1 + compliance * curve.slope(x)
+            unsettled = moving & ~(np.abs(residual) <= ROUNDING * trial) & (high - low > ROUNDING * x)
+            unsettled &= ~(np.abs(residual / slope) <= ROUNDING * x)
             if not unsettled.any():
                 break
-            newton = x - miss / (1 + give * curve.slope(x))
-            # Now and then bisection steps in anyway, for Newton's method can crawl or cycle.
-            usable = (low < newton) & (newton < high) & (round_ % 6 != 5)
+            rise = residual + trial - threshold
+            newton = x * ((trial - threshold) / rise) ** (rise / (x * slope))
+            usable = (low < newton) & (newton < high) & (np.abs(residual) < earlier_residual / 2)  # or it may cycle
             x = np.where(unsettled, np.where(usable, newton, np.where(np.isinf(high), 2 * x, (low + high) / 2)), x)
-    return np.where(moving, x, np.where(give > 0, 0, np.maximum(trial, 0)))
+            earlier_residual = np.where(usable, np.abs(residual), np.inf)
+    return np.where(moving, x, np.where(compliance > 0, 0, np.maximum(trial, 0)))
 
 
 def damped(curve: Curve, rate_factor: float, resting_depth: Floats, step: float) -> Curve:

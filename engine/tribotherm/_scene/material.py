@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import ValidationInfo, model_validator
 
 from .._arrays import Floats
@@ -28,6 +29,10 @@ ELASTIC_WAYS = (("young", "poisson"), ("lame_mu", "lame_lambda"), ("elasticity",
 VOIGT_ORDER = "Rows and columns go xx, yy, zz, yz, xz, xy, or in 2D xx, yy, xy, with engineering shear strains."
 
 
+def power_multiplier(squared_size: Any, exponent: float, scale: float, limit: float) -> Any:
+    return np.minimum(np.maximum((1 + squared_size / scale**2) ** ((exponent - 1) / 2), 1 / limit), limit)
+
+
 class PowerLaw(Part, title="Power law"):
     """Multiplies a linear operator by `factor` · (1 + (s / scale)²)^((exponent − 1) / 2), kept within `limit`."""
 
@@ -42,7 +47,7 @@ class PowerLaw(Part, title="Power law"):
     factor: ScalarOfPositionAndTime = about("Factor", "A further positive factor, which may change in time.", 1.0)
 
     def multiplier(self, squared_size: Floats) -> Floats:
-        return ((1 + squared_size / self.scale**2) ** ((self.exponent - 1) / 2)).clip(1 / self.limit, self.limit)
+        return power_multiplier(squared_size, self.exponent, self.scale, self.limit)
 
 
 class Material(Part, title="Material"):
@@ -110,7 +115,8 @@ class Material(Part, title="Material"):
         """The scene takes in the `library` material's values, so that it does not depend on the library later."""
         if not isinstance(content, dict) or "library" not in content:
             return content
-        name, known = str(content["library"]), materials()
+        name = str(content["library"])
+        known = materials()
         if name not in known:
             raise ValueError(f"there is no material {name!r} in the library; it has {', '.join(known)}")
         if not (info.context or {}).get("si"):
@@ -140,7 +146,8 @@ class Material(Part, title="Material"):
 
     def poisson_ratio(self) -> float | None:
         """Of a uniform, isotropic material."""
-        mu, lame = self.lame_mu, self.lame_lambda
+        mu = self.lame_mu
+        lame = self.lame_lambda
         if isinstance(mu, float) and isinstance(lame, float) and mu + lame > 0:
             return lame / (2 * (mu + lame))
         return self.poisson if isinstance(self.poisson, float) else None

@@ -14,6 +14,7 @@ from .fields import Components, Number, Part, Rows, Vector, about
 from .foundation import Foundation
 from .hypotheses import breaches
 from .laws.base import Law
+from .material import Material
 from .mistakes import explained_error, key_location, key_name
 from .obstacles import Drum, Imported, Plane
 from .shapes import MeshFile, Rectangle
@@ -21,6 +22,7 @@ from .shapes import MeshFile, Rectangle
 FORMAT = 1
 LOCKING_POISSON = 0.45
 MAX_STEPS = 10_000_000
+OUT_OF_PLANE = ("expansion", "thermal_stress")
 
 Location = tuple[str | int, ...]
 
@@ -151,7 +153,8 @@ class Scene(Part):
 
     def warnings(self) -> list[tuple[str, str]]:
         """Doubtful materials and laws: pairs of a key, as in `changed`, and the reason."""
-        material, found = self.body[0].material, []
+        material = self.body[0].material
+        found = []
         if (material.poisson_ratio() or 0) >= LOCKING_POISSON:
             reason = "ν is near 0.5, where linear elements lock: the body will be too stiff, most of all in bending."
             found.append((f"body.0.material.{'poisson' if material.young else 'lame_lambda'}", reason))
@@ -161,6 +164,7 @@ class Scene(Part):
             )
         if self.units == "dimensionless" and material.conductivity == 0:
             found.append(("body.0.material.conductivity", "There is no conductivity, but the paper's H(K) needs some."))
+        found += _left_out_of_plane(material)
         for index, foundation in enumerate(self.foundation):
             laws = [
                 (name, law)
@@ -175,6 +179,8 @@ class Scene(Part):
         if not isinstance(source, MeshFile):
             yield f"the {source.shape}", 2 if isinstance(source, Rectangle) else 3
         for location, value in _sized(self, ()):
+            if location[-1] in OUT_OF_PLANE and len(value) == 3:
+                continue  # a 2D body may have a zz too
             yield key_name(location), {3: 2, 6: 3}[len(value)] if location[-1] == "elasticity" else len(value)
         for index, held in enumerate(self.body[0].displacement):
             if held.z is not None:
@@ -193,11 +199,13 @@ class Scene(Part):
         for name, count in dimensions[1:]:
             if count != dimensions[0][1]:
                 raise ValueError(f"{name} is {count}D, but {dimensions[0][0]} is {dimensions[0][1]}D")
-        body, dimension = self.body[0], self.dimension
+        body = self.body[0]
+        dimension = self.dimension
         if dimension == 2 and (body.placement.up != "z" or any(body.placement.rotation[:2])):
             raise ValueError("body.placement: a 2D body has no up axis to choose, and turns about z only")
         for first, second in (("lame_mu", "lame_lambda"), ("viscous_mu", "viscous_lambda")):
-            shear, other = getattr(body.material, first), getattr(body.material, second)
+            shear = getattr(body.material, first)
+            other = getattr(body.material, second)
             if isinstance(shear, float) and isinstance(other, float) and other < -2 * shear / dimension:
                 raise ValueError(
                     f"body.material.{second} must be at least -2/{dimension} of {first}, or the body collapses"
@@ -212,8 +220,19 @@ class Scene(Part):
         return self
 
 
+def _left_out_of_plane(material: Material) -> Iterator[tuple[str, str]]:
+    """In plane strain a body that would expand along z cannot, which stresses it in the plane too."""
+    for name in OUT_OF_PLANE:
+        if isinstance(value := getattr(material, name), Rows) and len(value) == 2:
+            yield f"body.0.material.{name}", "A 2 × 2 matrix leaves out zz, which is taken as 0. Give 3 × 3 to set it."
+    if material.expansion and material.elasticity and len(material.elasticity) == 3:
+        reason = "A 3 × 3 stiffness leaves out zz, so expansion along z adds no stress. Give thermal_stress instead."
+        yield "body.0.material.expansion", reason
+
+
 def _check_foundation(foundation: Foundation, key: str, dimension: int) -> None:
-    shape, motion = foundation.geometry, foundation.motion
+    shape = foundation.geometry
+    motion = foundation.motion
     if foundation.acts == "always" and not isinstance(shape, Plane):
         raise ValueError(f'{key}.acts: "always" is only for planes')
     if dimension == 2 and isinstance(shape, Drum | Imported):

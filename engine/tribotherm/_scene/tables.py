@@ -4,9 +4,11 @@ import re
 from itertools import pairwise
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import PlainValidator, WithJsonSchema
 
 from .fields import number
+from .headings import column_headings, in_own_unit, looks_like_data
 
 MAX_ROWS = 100_000
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
@@ -19,8 +21,7 @@ VARIABLE = re.compile(r"(?i)^\W*(slip.)?(speed|velocity|d|depth|penetration|thet
 Points = tuple[tuple[float, float], ...]
 
 
-def _points(value: Any) -> Points:
-    rows = _rows(value) if isinstance(value, str) else value
+def _points(rows: Any) -> Points:
     if not hasattr(rows, "__len__") or not all(hasattr(row, "__len__") and len(row) == 2 for row in rows):
         raise ValueError("must be a list of pairs, such as [[0, 0], [1, 2]]")
     if not 2 <= len(rows) <= MAX_ROWS:
@@ -32,22 +33,33 @@ def _points(value: Any) -> Points:
     return points
 
 
-def _rows(text: str) -> list[list[float]]:
-    """Lines of words are headings if they come first. A damaged first row must not pass for one."""
+def read_table(text: str, units: tuple[str, str] | None) -> list[list[float]]:
+    """With `units`, a column whose heading names another unit is converted to its own."""
     rows: list[tuple[int, list[str]]] = []
-    headings: list[str] = []
+    titles: list[tuple[int, str]] = []
     for count, line in enumerate(text.splitlines(), start=1):
         cells = _cells(REMARK.sub(r"\1", COMMENT.sub("", line).strip().replace("−", "-")))
         row = [number for cell in cells if NUMBER.fullmatch(number := _ungrouped(cell))]
         if len(row) == len(cells) == 2:
             rows.append((count, row))
         elif cells and (rows or len(row) > 1 or (row and len(cells) <= 2)):
-            raise ValueError(f"line {count} does not hold two numbers: {line.strip()[:40]!r}")
-        elif cells:
-            headings = re.split("[,;\t]", line)[:2]
+            raise _not_two_numbers(count, line)
+        elif not rows and line.strip(" ,;\t#"):
+            titles.append((count, line))
+    for count, line in titles[-1:]:
+        if looks_like_data(line):
+            raise _not_two_numbers(count, line)
     _check_marks(rows)
+    headings = column_headings([line for _, line in titles])
+    columns = np.array([[float(cell.replace(",", ".")) for cell in row] for _, row in rows]).reshape(-1, 2).T
     order = -1 if [bool(VARIABLE.search(each)) for each in headings] == [False, True] else 1
-    return [[float(cell.replace(",", ".")) for cell in row[::order]] for _, row in rows]
+    if units and headings:
+        return np.transpose(list(map(in_own_unit, columns[::order], headings[::order], units))).tolist()
+    return columns[::order].T.tolist()
+
+
+def _not_two_numbers(count: int, line: str) -> ValueError:
+    return ValueError(f"line {count} does not hold two numbers: {line.strip()[:40]!r}")
 
 
 def _ungrouped(cell: str) -> str:

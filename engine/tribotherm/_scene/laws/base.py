@@ -6,13 +6,14 @@ from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import ValidationInfo, model_validator
+from pydantic_core import PydanticCustomError
 
 from ..._arrays import Floats
 from ..._errors import TribothermError
 from ..._files import decode, read_bytes
 from ..curves import TINY, Curve, formula_curve, resolve, table_curve
 from ..fields import Part, about, scalar_kind, unpacked
-from ..tables import Table
+from ..tables import Table, read_table
 
 OfDepth = Annotated[float | str, unpacked(*scalar_kind(("d",)))]
 OfSpeed = Annotated[float | str, unpacked(*scalar_kind(("speed",)))]
@@ -26,9 +27,9 @@ class Law(Part):
     def curve(self) -> Curve:
         raise NotImplementedError
 
-    def resolve(self, trial: Floats, give: Floats) -> Floats:
-        """The x > 0 that solves `x + give * curve(x) = trial`, or exactly 0 if there is none."""
-        return resolve(self.curve, trial, give)
+    def resolve(self, trial: Floats, compliance: Floats) -> Floats:
+        """The x > 0 that solves `x + compliance * curve(x) = trial`, or exactly 0 if there is none."""
+        return resolve(self.curve, trial, compliance)
 
     def plot(self, low: float, high: float) -> tuple[Floats, Floats]:
         """Points of the law's curve, for drawing."""
@@ -79,18 +80,30 @@ class Tabulated(Law):
     def curve(self) -> Curve:
         return table_curve(*columns_of(self))
 
+    @classmethod
+    def column_units(cls, content: dict[str, Any]) -> tuple[str, str]:
+        """In an SI scene."""
+        raise NotImplementedError
+
     @model_validator(mode="before")
     @classmethod
-    def _read_file(cls, content: Any, info: ValidationInfo) -> Any:
+    def _read_text(cls, content: Any, info: ValidationInfo) -> Any:
         """The scene takes in a `file`'s numbers, so that results and saved scenes do not depend on it."""
-        if not (isinstance(content, dict) and isinstance(content.get("file"), str) and "points" not in content):
+        context = info.context or {}
+        if isinstance(content, dict) and isinstance(content.get("file"), str) and "points" not in content:
+            path = context.get("folder", Path()) / content["file"].replace("\\", "/")
+            try:
+                text = decode(read_bytes(path, limit=10_000_000))
+            except TribothermError as error:
+                raise ValueError(str(error)) from None
+            content = {key: value for key, value in content.items() if key != "file"} | {"points": text}
+        if not (isinstance(content, dict) and isinstance(content.get("points"), str)):
             return content
-        path = (info.context or {}).get("folder", Path()) / content["file"].replace("\\", "/")
         try:
-            text = decode(read_bytes(path, limit=10_000_000))
-        except TribothermError as error:
-            raise ValueError(str(error)) from None
-        return {key: value for key, value in content.items() if key != "file"} | {"points": text}
+            units = cls.column_units(content) if context.get("si") else None
+            return content | {"points": read_table(content["points"], units)}
+        except ValueError as error:
+            raise PydanticCustomError("unit", "{cause}", {"cause": str(error), "key": "points"}) from None
 
 
 def table_field(columns: str, start: list[list[float]], to_si: tuple[float, float]) -> Any:

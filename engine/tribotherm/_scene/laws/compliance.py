@@ -69,8 +69,8 @@ class LinearCompliance(Compliance, title="Linear"):
     def curve(self) -> Curve:
         return line(0, self.hardness)
 
-    def resolve(self, trial: Floats, give: Floats) -> Floats:
-        return np.maximum(trial, 0) / (1 + give * self.hardness)
+    def resolve(self, trial: Floats, compliance: Floats) -> Floats:
+        return np.maximum(trial, 0) / (1 + compliance * self.hardness)
 
 
 class FormulaCompliance(Compliance, title="Formula"):
@@ -89,6 +89,10 @@ class FormulaCompliance(Compliance, title="Formula"):
 
 class TableCompliance(Tabulated, Compliance, title="Table"):
     points: Table = table_field("depth (m) and pressure (Pa)", [[0, 0], [0.01, 2], [0.02, 6]], (0.01, 5e5))
+
+    @classmethod
+    def column_units(cls, content: dict[str, Any]) -> tuple[str, str]:
+        return "m", "Pa"
 
 
 AnyCompliance = Annotated[

@@ -1,6 +1,6 @@
 """The heat that a foundation passes on."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from ..curves import Curve, formula_curve
 from ..fields import Number, about, one_of
@@ -44,6 +44,10 @@ class FormulaExchange(Exchange, title="Formula"):
 
 class TableExchange(Tabulated, Exchange, title="Table"):
     points: Table = table_field("temperature (°C) and heat inflow (W/m²)", [[0, 0], [1, -0.1], [2, -0.3]], (100, 1e5))
+
+    @classmethod
+    def column_units(cls, content: dict[str, Any]) -> tuple[str, str]:
+        return "°C", "W/m²"
 
 
 AnyExchange = Annotated[LinearExchange | FormulaExchange | TableExchange, one_of("law", default="linear")]

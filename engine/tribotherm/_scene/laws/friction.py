@@ -38,8 +38,8 @@ class LogarithmicFriction(Friction, title="Logarithmic"):
     def curve(self) -> Curve:
         return Curve(lambda speed: self.bound / (1 + speed), lambda speed: -self.bound / (1 + speed) ** 2)
 
-    def resolve(self, trial: Floats, give: Floats) -> Floats:
-        excess = np.maximum(trial - give * self.bound, 0)
+    def resolve(self, trial: Floats, compliance: Floats) -> Floats:
+        excess = np.maximum(trial - compliance * self.bound, 0)
         root = np.sqrt((trial - 1) ** 2 + 4 * excess)
         # Below 1 the usual form of this root cancels, and slow slip would be lost in rounding.
         return np.where(trial < 1, 2 * excess / (root + np.abs(1 - trial) + 1e-300), (trial - 1 + root) / 2)
@@ -55,8 +55,8 @@ class CoulombFriction(Friction, title="Coulomb"):
     def curve(self) -> Curve:
         return line(self.coefficient, 0)
 
-    def resolve(self, trial: Floats, give: Floats) -> Floats:
-        return np.maximum(trial - give * self.coefficient, 0)
+    def resolve(self, trial: Floats, compliance: Floats) -> Floats:
+        return np.maximum(trial - compliance * self.coefficient, 0)
 
 
 class StribeckFriction(Friction, title="Static to kinetic"):
@@ -94,13 +94,18 @@ class TableFriction(Tabulated, Friction, title="Table"):
         "speed (m/s) and value", [[0, 0], [0.2, 0.024], [0.5, 0.048], [1, 0.078], [2, 0.128]], (1, 1e4)
     )
 
+    @classmethod
+    def column_units(cls, content: dict[str, Any]) -> tuple[str, str]:
+        return "m/s", "Pa" if content.get("holds") == "traction" else "Pa·m/s"
+
     @property
     def curve(self) -> Curve:
         speeds, values = columns_of(self)
         if self.holds == "traction":
             return table_curve(speeds, values, level_beyond=True)
         # A difference quotient is the slope at the middle of its interval, to second order.
-        middles, slopes = (speeds[1:] + speeds[:-1]) / 2, np.diff(values) / np.diff(speeds)
+        middles = (speeds[1:] + speeds[:-1]) / 2
+        slopes = np.diff(values) / np.diff(speeds)
         ends = table_curve(middles, slopes).value(speeds[[0, -1]]) if len(slopes) > 1 else slopes
         ends = np.where(slopes[[0, -1]] >= 0, np.maximum(ends, 0), ends)
         tractions = np.r_[ends[0], slopes, ends[1]]

@@ -1,6 +1,6 @@
 """The heat that slip makes."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from ..curves import Curve, formula_curve
 from ..fields import Number, about, one_of
@@ -46,6 +46,10 @@ class FormulaHeating(Heating, title="Formula"):
 
 class TableHeating(Tabulated, Heating, title="Table"):
     points: Table = table_field("speed (m/s) and heat inflow (W/m²)", [[0, 0], [1, 0.3], [2, 0.4]], (1, 1e4))
+
+    @classmethod
+    def column_units(cls, content: dict[str, Any]) -> tuple[str, str]:
+        return "m/s", "W/m²"
 
 
 AnyHeating = Annotated[LinearHeating | WorkHeating | FormulaHeating | TableHeating, one_of("law")]
