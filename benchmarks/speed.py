@@ -17,12 +17,13 @@ import psutil
 import tribotherm
 from common import FULL_SIZE, SHARED, product_seconds, require_shared, verdict
 from tribotherm import Scene
+from tribotherm._fem.interval import Interval
+from tribotherm._fem.state import Step
 from tribotherm._linalg.cholesky import Cholesky
 from tribotherm._linalg.elimination import Elimination
 from tribotherm._linalg.threads import COUNT, in_ranges, single_threaded_blas
 from tribotherm._mesh.refining import refined
-from tribotherm._physics.interval import Interval
-from tribotherm._physics.problem import Problem
+from tribotherm._solver.problem import Problem
 
 BASE = SHARED / "reference" / "drop-base.toml"
 # It prints when each step is in the file.
@@ -119,11 +120,10 @@ def small(folder: Path) -> list[bool]:
 
 def factored(scene: Scene) -> tuple[Any, Cholesky, Any]:
     """The step's matrix, its factor, and loads."""
-    problem = Problem(scene, tribotherm.build_mesh(scene))
-    rest = 0 * problem.mesh.points
-    problem.solid.begin(Interval.standstill(scene.time.step), rest, None)
-    problem.solid.deform(rest)
-    return problem.solid.matrix(), Cholesky(problem.solid.matrix(), Elimination.of(problem.graph), np.float32), rest + 1
+    problem = Problem(scene.changed({"foundation": []}), tribotherm.build_mesh(scene))
+    state = problem.initial_state()
+    matrix = problem.motion_tangent(state, Step.first(Interval.standstill(scene.time.step), state))
+    return matrix, Cholesky(matrix, Elimination.of(matrix.graph), np.float32), np.ones_like(problem.mesh.points)
 
 
 def flat(folder: Path) -> list[bool]:

@@ -151,6 +151,15 @@ def real(material="steel", *, size=0.1, step=0.002, end=0.1, foundations=(), gra
     return tribotherm.Scene.from_dict(content | ({"gravity": up(dimension, -9.81)} if gravity else {}))
 
 
+def several_blocks(*corners):
+    """Cubes of side 0.1 at these corners, joined wherever their nodes coincide."""
+    one = tribotherm.build_mesh(block(edge=0.5))
+    points = np.vstack([0.1 * one.points + corner for corner in corners])
+    cells = np.vstack([one.cells + len(one.points) * index for index in range(len(corners))])
+    unique, places = np.unique(points.round(12) + 0.0, axis=0, return_inverse=True)
+    return tribotherm.Mesh.from_cells(unique, places[cells])
+
+
 def film(path):
     """The frames of a film, and its frame rate."""
     reader = imageio_ffmpeg.read_frames(str(path))

@@ -1,5 +1,6 @@
 """The manual's examples run, and its links and names exist."""
 
+import math
 import re
 from pathlib import Path
 
@@ -28,6 +29,17 @@ def test_sweep_example(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(blocks("sweeps.md", "python")[0], {})
     assert len(list(tmp_path.glob("study/case-*.h5"))) == 2
+
+
+@pytest.mark.parametrize("kinematics", ["linear", "corotational"])
+def test_material_example(tmp_path, monkeypatch, kinematics):
+    law, trial = blocks("materials.md", "python")
+    (tmp_path / "standard_linear_solid.py").write_text(law)
+    monkeypatch.syspath_prepend(tmp_path)
+    exec(trial.replace("bar = {", f"bar = {{'kinematics': {kinematics!r},"), names := {})
+    assert names["stress"] == pytest.approx(2 * (1 + 3 * math.exp(-2)), rel=1e-3)
+    released = 3 * 200 * 0.01**2 / 2 * 0.04 * (1 - math.exp(-4))
+    assert names["simulation"].frame().energy["heat"] == pytest.approx(released, rel=0.01)
 
 
 def test_scene_example(tmp_path):

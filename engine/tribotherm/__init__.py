@@ -5,14 +5,14 @@ from ._display_units import DisplayUnit
 from ._errors import CancelledError, ConvergenceError, ModelWarning, SceneError, TribothermError
 from ._export import export
 from ._export.finding import find_blender
-from ._frame import Frame
 from ._mesh.foundations import Obstacle
 from ._mesh.keeping import build_mesh, kept_mesh, save_scene
 from ._mesh.mesh import Mesh
 from ._mesh.reading import MESH_SUFFIXES, inspect_mesh, read_geometry
 from ._mesh.surface import Surface
 from ._mesh.tetwild import tetrahedralize
-from ._result import Result
+from ._results.frame import Frame
+from ._results.result import Result
 from ._run import record, run, simulate, suggest_step
 from ._scene.library import materials, save_material
 from ._scene.scene import Scene

@@ -5,31 +5,30 @@ import shutil
 import time
 import warnings
 from collections.abc import Callable, Generator
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from ._errors import ModelWarning, TribothermError
+from ._errors import TribothermError
 from ._files import PathLike, draft_name, explained
-from ._frame import Frame
 from ._mesh.foundations import Obstacle
 from ._mesh.keeping import build_mesh, check_dimension
 from ._mesh.mesh import Mesh
-from ._result import Result
-from ._result_file import Header
-from ._scene.obstacles import Imported
+from ._results.file import Header, ResultFile
+from ._results.frame import Frame
+from ._results.result import Result
+from ._results.writer import Writer
+from ._resuming import Comparison, check_same_scene, set_aside, warn_of_edited_surfaces
 from ._scene.scene import Scene
 from ._sizing import estimate, require_memory, sized
-from ._writer import Writer
 
 if TYPE_CHECKING:
     from ._solver.simulation import Simulation
 
 # A resumed run solves the steps since the last checkpoint again. Checkpoints take at most a fiftieth of the time.
-CHECKPOINT_SECONDS, CHECKPOINT_SHARE = 1.0, 0.02
+CHECKPOINT_SECONDS = 1.0
+CHECKPOINT_SHARE = 0.02
 
 
 def simulate(scene: Scene, mesh: Mesh | None = None) -> Generator[Frame]:
@@ -73,28 +72,56 @@ def record(
     path = Path(path)
     resume = resume and path.exists()
     check_destination(path, overwrite or resume)
-    if resume:
-        with Result(path) as earlier:
-            check_same_scene(earlier, scene)
-            if earlier.complete and earlier.scene.time.steps == scene.time.steps:
-                yield scene.time.steps
-                return
-            header = replace(earlier._file.header, scene=scene)
-            checkpoint = earlier._file.store.checkpoint()
-        _warn_of_edited_surfaces(header)
-    else:
+    if not resume:
         header = _new_header(scene, mesh)
-        checkpoint = b""
-    # An older result gives way only to a run that has proved able to start.
-    simulation = _started(header, checkpoint)
-    _check_room(path, estimate(scene, header.mesh).disk * (not resume))
-    writer = Writer.resumed(path, scene) if resume else Writer.new(path, header, len(simulation.checkpoint()))
+        # An older result gives way only to a run that has proved able to start.
+        yield from _recorded_anew(_started(header), header, path)
+        return
+    with Result(path) as earlier:
+        check_same_scene(earlier, scene)
+        if earlier.complete and earlier.scene.time.steps == scene.time.steps:
+            yield scene.time.steps
+            return
+        header = replace(earlier._file.header, scene=scene)
+        warn_of_edited_surfaces(header)
+        simulation = _started(header, earlier._file.store.checkpoint())
+        difference = (yield from _solved_again(simulation, earlier)) if simulation.step == 0 and len(earlier) else None
+    if difference:
+        simulation = _started(header)
+        with explained("write", path):
+            set_aside(path, difference)
+        yield from _recorded_anew(simulation, header, path)
+    else:
+        yield from _recorded(simulation, scene, Writer.resumed(path, scene))
+
+
+def _solved_again(simulation: "Simulation", earlier: Result) -> Generator[int, None, str | None]:
+    """Up to a result's last frame. Returns how they differ, as soon as they do."""
+    with closing(ResultFile(earlier.path, writing=True)):  # no other run may be adding to it
+        comparison = Comparison(earlier)
+        for stored in earlier:
+            while simulation.step < stored.step:
+                yield simulation.step
+                simulation.advance()
+            if name := comparison.difference(stored, simulation.frame()):
+                return f"{name} at t = {stored.time:g}"
+    return None
+
+
+def _recorded_anew(simulation: "Simulation", header: Header, path: Path) -> Generator[int]:
+    _check_room(path, estimate(header.scene, header.mesh).disk)
+    yield from _recorded(simulation, header.scene, Writer.new(path, header, len(simulation.checkpoint())))
+
+
+def _recorded(simulation: "Simulation", scene: Scene, writer: Writer) -> Generator[int]:
     with closing(writer):
-        stored_step, due = writer.last_step, time.monotonic() + CHECKPOINT_SECONDS
+        stored_step = writer.last_step
+        due = time.monotonic() + CHECKPOINT_SECONDS
         while True:
             if scene.time.stores(simulation.step) and simulation.step > stored_step:
                 writer.append(simulation.frame())
-            finished, now = simulation.step >= scene.time.steps, time.monotonic()
+            finished = simulation.step >= scene.time.steps
+            now = time.monotonic()
             if finished or now > due:
                 writer.keep_checkpoint(simulation.checkpoint())
                 due = now + max(CHECKPOINT_SECONDS, (time.monotonic() - now) / CHECKPOINT_SHARE)
@@ -106,7 +133,7 @@ def record(
 
 def suggest_step(scene: Scene, mesh: Mesh | None = None) -> float:
     """A time step that follows the body's rigid motion: 120 steps to a turn, and at least 100 to the run."""
-    from ._physics.scales import suggested_step
+    from ._solver.scales import suggested_step
 
     return suggested_step(scene, mesh or build_mesh(scene))
 
@@ -118,41 +145,15 @@ def _new_header(scene: Scene, mesh: Mesh | None) -> Header:
 def _started(header: Header, checkpoint: bytes = b"") -> "Simulation":
     check_dimension(header.mesh, header.scene)
     require_memory(estimate(header.scene, header.mesh).memory)
-    from ._solver.simulation import Simulation  # Numba is slow to import, and most commands do without it
+    # Numba is slow to import, and most commands do without it.
+    from ._solver.checkpoint import unpacked
+    from ._solver.problem import Problem
+    from ._solver.simulation import Simulation
 
-    return Simulation(header.scene, header.mesh, header.obstacles, checkpoint, header.first_end)
-
-
-def _warn_of_edited_surfaces(header: Header) -> None:
-    for foundation, stored in zip(header.scene.foundation, header.obstacles, strict=True):
-        if isinstance(foundation.geometry, Imported) and foundation.geometry.file.exists():
-            with suppress(TribothermError):
-                if all(map(np.array_equal, Obstacle.of(foundation).surface or (), stored.surface or ())):
-                    continue
-            warnings.warn(
-                f"{foundation.geometry.file} has changed since the run began. "
-                f"The run goes on with the surface of {foundation.name} that the result holds.",
-                ModelWarning,
-                stacklevel=1,
-            )
-
-
-def check_same_scene(result: Result, scene: Scene) -> None:
-    """The folders of files do not count, as the result holds its mesh and surfaces, and may have been moved."""
-
-    def leaves(value: object, key: str) -> dict[str, object]:
-        if isinstance(value, list | dict):
-            entries = value.items() if isinstance(value, dict) else enumerate(value)
-            return {leaf: end for name, each in entries for leaf, end in leaves(each, f"{key}.{name}").items()}
-        return {key[1:]: Path(str(value)).name if key.endswith(".file") else value}
-
-    then, now = (leaves(each.to_dict(), "") for each in (result.scene, scene))
-    if changed := [key for key in then | now if key != "time.end" and then.get(key) != now.get(key)]:
-        raise TribothermError(
-            f"Cannot resume {result.path}: it was run with another {changed[0]}. Only time.end may change."
-        )
-    if scene.time.steps < result.scene.time.steps and len(result) and scene.time.steps <= result[-1].step:
-        raise TribothermError(f"Cannot resume {result.path}: it is at t = {result.time_of(-1):g} already.")
+    # An automatic hardness depends on the end time, and must not change when a run is extended.
+    problem = Problem(header.scene.changed({"time.end": header.first_end}), header.mesh, header.obstacles)
+    memory = unpacked(checkpoint)
+    return Simulation(problem, memory if memory and memory["step"] < header.scene.time.steps else None)
 
 
 def check_destination(path: Path, overwrite: bool) -> None:

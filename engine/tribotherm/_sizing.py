@@ -41,16 +41,20 @@ class Estimate:
 
 def estimate(scene: Scene, mesh: Mesh) -> Estimate:
     """The memory, disk space and time that a run is expected to take."""
-    entries, cells, wanted = factor_entries(mesh), len(mesh.cells), scene.solver.linear
+    entries = factor_entries(mesh)
+    cells = len(mesh.cells)
+    wanted = scene.solver.linear
     factored = wanted == "factor" or (
         wanted == "automatic" and memory_needed(scene, mesh, entries) <= FACTOR_SHARE * memory_limit()
     )
     memory = memory_needed(scene, mesh, entries if factored else 0)
     per_cell = cells * (mesh.dimension / 3) ** 2
     if factored:
-        start, step = 1.5e-5 * cells + 3e-12 * entries**1.5, 0.005 + 4e-7 * per_cell + 1.2e-9 * entries
+        start = 1.5e-5 * cells + 3e-12 * entries**1.5
+        step = 0.005 + 4e-7 * per_cell + 1.2e-9 * entries
     else:
-        start, step = 2e-5 * cells, 0.05 + 2.2e-6 * per_cell
+        start = 2e-5 * cells
+        step = 0.05 + 2.2e-6 * per_cell
     step *= 2.5 if scene.body[0].kinematics == "corotational" else 1
     frames = 1 + -(-scene.time.steps // scene.time.store_every)
     disk = frames * len(mesh.points) * (24 + 24 * mesh.dimension) + 20 * cells
@@ -68,7 +72,8 @@ def memory_needed(scene: Scene, mesh: Mesh, entries: float) -> float:
     """With a factor of so many entries, or with none by multigrid."""
     per_cell = BYTES_A_CELL[mesh.dimension] + MULTIGRID_BYTES_A_CELL[mesh.dimension] * (not entries)
     per_cell += COROTATIONAL_BYTES_A_CELL[mesh.dimension] * (scene.body[0].kinematics == "corotational")
-    return LIBRARIES + per_cell * len(mesh.cells) + BYTES_AN_ENTRY * entries
+    factors = 2 if scene.time.scheme == "bdf2" else 1  # it keeps backward Euler's too, for impacts
+    return LIBRARIES + per_cell * len(mesh.cells) + BYTES_AN_ENTRY * entries * factors
 
 
 def memory_limit() -> float:

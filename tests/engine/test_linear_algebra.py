@@ -8,12 +8,14 @@ from scipy.sparse.linalg import spsolve
 
 import tribotherm
 from helpers import block
+from tribotherm._fem.interval import Interval
+from tribotherm._fem.quadrature import quadrature
+from tribotherm._fem.state import Step
 from tribotherm._linalg.blocks import BlockMatrix
 from tribotherm._linalg.cholesky import Cholesky
 from tribotherm._linalg.elimination import Elimination
-from tribotherm._physics.interval import Interval
-from tribotherm._physics.loads import quadrature
-from tribotherm._physics.problem import Problem
+from tribotherm._solver.problem import Problem
+from tribotherm._terms.term import tangent_of
 
 
 def problem(dimension, edge, copies=1):
@@ -22,11 +24,10 @@ def problem(dimension, edge, copies=1):
     points = np.vstack([one.points + 2 * copy for copy in range(copies)])
     cells = np.vstack([one.cells + len(one.points) * copy for copy in range(copies)])
     made = Problem(scene, tribotherm.Mesh.from_cells(points, cells))
-    made.solid.begin(Interval.standstill(0.01), 0 * points, None)
-    made.solid.deform(0 * points)
-    coupling = made.elements.coupling(np.eye(dimension)[None])
-    matrices = {"motion": made.solid.matrix(), "conduction": made.conduction(0.01).matrix(None, 0)}
-    return SimpleNamespace(**matrices, graph=made.graph, coupling=coupling, compression=coupling.transposed())
+    state = made.initial_state()
+    step = Step.first(Interval.standstill(0.01), state)
+    conduction = tangent_of(made.heat_terms, state, step, made.assembler.zeros(1))
+    return SimpleNamespace(motion=made.motion_tangent(state, step), conduction=conduction, graph=made.assembler.graph)
 
 
 @pytest.mark.parametrize(
@@ -75,14 +76,16 @@ def test_schedule_runs_each_supernode_once_and_after_its_children(threads):
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_products_match_scipy(dimension):
     made = problem(dimension, 0.08)
-    for matrix in (made.motion, made.conduction, made.coupling, made.compression):
+    oblong = [
+        BlockMatrix(made.graph, each.copy()) for each in (made.motion.blocks[:, :1], made.motion.blocks[:, :, :1])
+    ]
+    for matrix in (made.motion, made.conduction, *oblong):
         values = np.random.default_rng(2).normal(size=(matrix.graph.node_count, matrix.blocks.shape[2]))
         assert np.allclose((matrix @ values).ravel(), matrix.to_scipy() @ values.ravel())
-    assert abs(made.compression.to_scipy() - made.coupling.to_scipy().T).max() == 0
 
 
 @pytest.mark.parametrize(("dimension", "cube", "mixed"), [(1, 1 / 4, 1 / 12), (2, 1 / 10, 1 / 30), (3, 1 / 20, 1 / 60)])
 def test_quadrature_is_exact_for_cubics(dimension, cube, mixed):
-    points, weights = quadrature(dimension)
+    points, weights = quadrature(dimension, 3)
     assert weights @ points**3 == pytest.approx([cube] * (dimension + 1))
     assert weights @ (points[:, 0] ** 2 * points[:, -1]) == pytest.approx(mixed)

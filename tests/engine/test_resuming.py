@@ -17,7 +17,9 @@ import pytest
 
 import tribotherm
 from helpers import command, cube, hard_floor, real, skidding_block, write_obj
-from tribotherm import _run, _store, _writer
+from tribotherm import _run
+from tribotherm._results import store as _store
+from tribotherm._results import writer as _writer
 
 RELEASED = Path(__file__).parents[1] / "released"
 
@@ -90,7 +92,8 @@ def test_the_command_survives_sigkill(tmp_path):
 # Forked from one warm process, so that many kills take little time.
 KILLER = """
 import os, random, signal, sys, time, warnings, tribotherm
-from tribotherm import _run, _writer
+from tribotherm import _run
+from tribotherm._results import writer as _writer
 warnings.simplefilter("ignore")
 _run.CHECKPOINT_SECONDS, _run.CHECKPOINT_SHARE, _writer.MOST_ROOM = 0.002, 0.5, 1
 scene = tribotherm.load_scene(sys.argv[1])

@@ -5,7 +5,7 @@ import pytest
 
 import tribotherm
 from helpers import assert_agrees, block, command, hard_floor, last_frame, real, skidding_block
-from tribotherm._solver import methods
+from tribotherm._solver.problem import Problem
 from tribotherm._solver.simulation import Simulation
 
 HELD = [{"region": {"box": [[0, 0, 1], [1, 1, 2]]}, "x": 0, "z": "-t"}]
@@ -44,7 +44,7 @@ def test_the_dense_response_changes_no_answer(monkeypatch):
     )
     dense = last_frame(scene)
     assert (dense.fields["contact_state"] == 2).sum() > 100
-    monkeypatch.setattr(methods, "MOST_DENSE_PAIRS", 0)
+    monkeypatch.setattr("tribotherm._solver.tangent.response.MOST_DENSE_NODES", 0)
     assert last_frame(scene).velocity == pytest.approx(dense.velocity, abs=1e-5)
 
 
@@ -53,7 +53,7 @@ def test_little_memory_brings_multigrid_and_too_little_a_refusal(monkeypatch, tm
     mesh = tribotherm.build_mesh(scene)
     for gigabytes, solver in (("8", "factor"), ("0.6", "multigrid")):
         monkeypatch.setenv("TRIBOTHERM_MEMORY", gigabytes)
-        assert tribotherm.estimate(scene, mesh).solver == Simulation(scene, mesh, [])._inverter.name == solver
+        assert tribotherm.estimate(scene, mesh).solver == Simulation(Problem(scene, mesh)).inverter.name == solver
     monkeypatch.setenv("TRIBOTHERM_MEMORY", "0.25")
     tribotherm.save_scene(scene, tmp_path / "s.toml")
     done = command("run", tmp_path / "s.toml", "-o", tmp_path / "r.h5")

@@ -144,7 +144,7 @@ def test_verify(tmp_path):
 
 def test_verify_fails_when_the_solver_is_wrong(monkeypatch, capsys):
     from tribotherm._cli import main
-    from tribotherm._physics.coefficients import Coefficients
+    from tribotherm._materials.coefficients import Coefficients
 
     right = Coefficients.conductivity
     monkeypatch.setattr(Coefficients, "conductivity", lambda self: 1.05 * right(self))

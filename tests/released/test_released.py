@@ -1,8 +1,12 @@
 """Files that a release wrote. They are never regenerated."""
 
+import shutil
+import warnings
 from pathlib import Path
 
+import h5py
 import numpy as np
+import pytest
 
 import tribotherm
 
@@ -17,3 +21,34 @@ def test_format_1_opens_and_means_the_same():
             assert stored.time == fresh.time
             assert np.allclose(stored.displacement, fresh.displacement, atol=1e-6)
             assert np.allclose(stored.temperature, fresh.temperature, atol=1e-6)
+
+
+def copy_and_longer_scene(name, folder):
+    path = Path(shutil.copy(HERE / name, folder / "r.h5"))
+    with tribotherm.Result(path) as result:
+        return path, result.scene.changed({"time.end": 2 * result.scene.time.end}), list(result)
+
+
+def test_a_result_that_the_model_still_gives_is_carried_on_with_what_h5py_added(tmp_path):
+    path, longer, frames = copy_and_longer_scene("a3cc77c-falling.h5", tmp_path)
+    with h5py.File(path, "r+") as file:
+        file["mine"] = np.arange(200_000.0)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*another release")
+        with tribotherm.run(longer, path, resume=True) as result:
+            assert (len(result), np.array_equal(result[3].velocity, frames[3].velocity)) == (7, True)
+            assert result[-1].velocity[:, 2].mean() == pytest.approx(-9.81 * 0.06, rel=1e-3)
+            assert result.field_range("von_mises")[1] > 0
+    with h5py.File(path) as file:
+        assert file["mine"][-1] == 199_999
+
+
+def test_a_result_of_a_corrected_model_is_kept_apart_and_solved_again(tmp_path):
+    path, longer, _ = copy_and_longer_scene("a3cc77c-too-soft.h5", tmp_path)
+    with pytest.warns(tribotherm.ModelWarning, match="another release.*kept as r-earlier.h5"):
+        result = tribotherm.run(longer, path, resume=True)
+    with result:
+        history = result.history()
+    forces = -history["foundation_forces"][1:, 0, 2]
+    assert forces == pytest.approx(190e9 * 11e-6 * 0.02**2 * (history["mean_temperature"][1:] - 20), rel=0.01)
+    assert (tmp_path / "r-earlier.h5").read_bytes() == (HERE / "a3cc77c-too-soft.h5").read_bytes()

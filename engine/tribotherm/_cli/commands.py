@@ -12,7 +12,7 @@ from .._mesh.keeping import build_mesh
 from .._mesh.mesh import counted, require_vtu
 from .._mesh.reading import inspect_mesh
 from .._mesh.tetwild import tetrahedralize
-from .._result import Result
+from .._results.result import Result
 from .._scene.scene import Scene
 from .._scene.text import load_scene
 from .._sizing import estimate

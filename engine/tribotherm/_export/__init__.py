@@ -11,7 +11,7 @@ from threading import Event
 
 from .._errors import TribothermError
 from .._files import PathLike, explained
-from .._result import Result
+from .._results.result import Result
 from .._view.look import Look
 from .footage import Footage
 

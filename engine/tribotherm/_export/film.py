@@ -16,7 +16,7 @@ from .._arrays import Ints
 from .._child import isolated
 from .._display_units import DisplayUnit
 from .._errors import CancelledError, TribothermError
-from .._result import Result
+from .._results.result import Result
 from .._view.forces import has_forces
 from .._view.lettering import letter_size
 from .._view.look import Look

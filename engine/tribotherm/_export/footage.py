@@ -11,8 +11,8 @@ import numpy as np
 from .._arrays import Floats, Ints, magnitude, padded
 from .._errors import CancelledError, TribothermError
 from .._files import PathLike
-from .._frame import Frame
-from .._result import Result
+from .._results.frame import Frame
+from .._results.result import Result
 from .._view.camera import reach
 from .._view.colouring import Colouring
 from .._view.look import Look

@@ -12,8 +12,8 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 
 from .._arrays import Floats, Ints, bounds_of
-from .._frame import Frame
-from .._mesh.mesh import facet_normals
+from .._mesh.simplices import facet_normals
+from .._results.frame import Frame
 from .._view.camera import view_axes
 from .._view.colouring import FOUNDATION_COLOUR
 from .footage import Footage, joined

@@ -22,13 +22,16 @@ def _forward(storage: Storage, supernodes: Ints, place: Ints, values: Floats, wo
     panels, panel_starts, first, row_starts, rows = storage
     block = values.shape[1]
     for supernode in supernodes:
-        own, start = rows[row_starts[supernode] : row_starts[supernode + 1]], panel_starts[supernode]
-        width, height = (first[supernode + 1] - first[supernode]) * block, len(own) * block
+        own = rows[row_starts[supernode] : row_starts[supernode + 1]]
+        start = panel_starts[supernode]
+        width = (first[supernode + 1] - first[supernode]) * block
+        height = len(own) * block
         _exchange(values, place, own, work, True)
         for begin in range(0, width, STRIP):
             end = min(begin + STRIP, width)
             for column in range(begin, end):
-                at, source = column_start(start, height, column), work[column]
+                at = column_start(start, height, column)
+                source = work[column]
                 source *= panels[at + column]
                 for below in range(column + 1, end):
                     _subtract(work[below], panels[at + below], source)
@@ -43,8 +46,10 @@ def _backward(storage: Storage, supernodes: Ints, place: Ints, values: Floats, w
     panels, panel_starts, first, row_starts, rows = storage
     block = values.shape[1]
     for supernode in supernodes[::-1]:
-        own, start = rows[row_starts[supernode] : row_starts[supernode + 1]], panel_starts[supernode]
-        width, height = (first[supernode + 1] - first[supernode]) * block, len(own) * block
+        own = rows[row_starts[supernode] : row_starts[supernode + 1]]
+        start = panel_starts[supernode]
+        width = (first[supernode + 1] - first[supernode]) * block
+        height = len(own) * block
         _exchange(values, place, own, work, True)
         for end in range(width, 0, -STRIP):
             begin = max(end - STRIP, 0)
@@ -52,7 +57,8 @@ def _backward(storage: Storage, supernodes: Ints, place: Ints, values: Floats, w
                 update = _strip(panels, start, height, begin, end, room) @ work[end:height]
                 _subtract(work[begin:end].reshape(-1), panels.dtype.type(1), update.reshape(-1))
             for column in range(end - 1, begin - 1, -1):
-                at, target = column_start(start, height, column), work[column]
+                at = column_start(start, height, column)
+                target = work[column]
                 for below in range(column + 1, end):
                     _subtract(target, panels[at + below], work[below])
                 target *= panels[at + column]
@@ -64,7 +70,8 @@ def _strip(panels: Floats, start: int, height: int, begin: int, end: int, room: 
     """The part of some columns that lies below all of them, with a row for each column."""
     strip = room[: (end - begin) * (height - end)].reshape(end - begin, height - end)
     for column in range(begin, end):
-        at, row = np.uint64(column_start(start, height, column) + end), strip[column - begin]
+        at = np.uint64(column_start(start, height, column) + end)
+        row = strip[column - begin]
         for index in range(np.uint64(height - end)):
             row[index] = panels[at + index]
     return strip
@@ -79,9 +86,11 @@ def _subtract(target: Floats, factor: float, source: Floats) -> None:
 @lean_kernel
 def _exchange(values: Floats, place: Ints, positions: Ints, work: Floats, into_work: bool) -> None:
     size = values.shape[1] * BATCH
-    stored, near = values.reshape(-1), work.reshape(-1)
+    stored = values.reshape(-1)
+    near = work.reshape(-1)
     for index in range(len(positions)):
-        there, here = np.uint64(place[positions[index]] * size), np.uint64(index * size)
+        there = np.uint64(place[positions[index]] * size)
+        here = np.uint64(index * size)
         if into_work:
             for entry in range(np.uint64(size)):
                 near[here + entry] = stored[there + entry]

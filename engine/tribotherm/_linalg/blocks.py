@@ -37,6 +37,14 @@ class Graph:
     def self_links(self) -> Ints:
         return np.flatnonzero(self.owners() == self.neighbours)
 
+    def links_of(self, nodes: slice) -> slice:
+        return slice(int(self.starts[nodes.start]), int(self.starts[nodes.stop]))
+
+    def restricted(self, nodes: slice) -> "Graph":
+        """To a stretch of nodes that has no link to the others."""
+        links = self.links_of(nodes)
+        return Graph(self.starts[nodes.start : nodes.stop + 1] - links.start, self.neighbours[links] - nodes.start)
+
     def for_metis(self) -> Any:
         others = self.neighbours[self.owners() != self.neighbours].astype(np.int64)
         return pymetis.CSRAdjacency(self.starts - np.arange(self.node_count + 1), others)
@@ -61,10 +69,13 @@ class BlockMatrix:
         return self._applied(values, (loads.reshape(-1), step, weights.reshape(-1)))
 
     def _applied(self, values: Floats, relaxation: Relaxation) -> Floats:
-        graph, (_, height, width) = self.graph, self.blocks.shape
-        result, flat = np.empty((graph.node_count, height)), np.ascontiguousarray(values, dtype=float).reshape(-1)
+        graph = self.graph
+        _, height, width = self.blocks.shape
+        result = np.empty((graph.node_count, height))
+        flat = np.ascontiguousarray(values, dtype=float).reshape(-1)
         # The length of a tuple is part of its type, so each block shape gets its own unrolled loop.
-        shape, arrays = ((0,) * height, (0,) * width), (graph.starts, graph.neighbours, self.blocks.reshape(-1))
+        shape = ((0,) * height, (0,) * width)
+        arrays = (graph.starts, graph.neighbours, self.blocks.reshape(-1))
         in_ranges(
             lambda _, *rows: _multiply(*arrays, flat, relaxation, result, *rows, *shape), len(result), self._shares
         )
@@ -72,14 +83,11 @@ class BlockMatrix:
 
     def on_each_column(self, values: Floats) -> Floats:
         """For a matrix of single numbers."""
-        result, values = np.empty(values.shape), np.ascontiguousarray(values)
+        result = np.empty(values.shape)
+        values = np.ascontiguousarray(values)
         arrays = self.graph.starts, self.graph.neighbours, self.blocks.reshape(-1), values.reshape(-1), result
         in_ranges(lambda _, *rows: _multiply_columns(*arrays, *rows, (0,) * values.shape[1]), len(result), self._shares)
         return result
-
-    def add_few(self, values: Floats, result: Floats) -> None:
-        """Add the product with values that are mostly zero. The matrix must be symmetric."""
-        _add_few(self.graph.starts, self.graph.neighbours, self.blocks, values, result)
 
     @property
     def _shares(self) -> int:
@@ -88,14 +96,13 @@ class BlockMatrix:
     def diagonal(self) -> Floats:
         return np.einsum("nii->ni", self.blocks[self.graph.self_links]).copy()
 
-    def transposed(self) -> "BlockMatrix":
-        mirror = np.argsort(self.graph.neighbours, kind="stable")
-        return BlockMatrix(self.graph, np.ascontiguousarray(self.blocks[mirror].transpose(0, 2, 1)))
+    def add_to_diagonal(self, diagonal: Floats) -> None:
+        self.blocks[self.graph.self_links] += diagonal[:, :, None] * np.eye(self.blocks.shape[1])
 
     def plus_diagonal(self, diagonal: Floats) -> "BlockMatrix":
-        blocks = self.blocks.copy()
-        blocks[self.graph.self_links] += diagonal[:, :, None] * np.eye(blocks.shape[1])
-        return BlockMatrix(self.graph, blocks)
+        matrix = BlockMatrix(self.graph, self.blocks.copy())
+        matrix.add_to_diagonal(diagonal)
+        return matrix
 
     def decoupled(self, fixed: Mask) -> "BlockMatrix":
         """The matrix with only the diagonal left of the fixed unknowns' rows and columns."""
@@ -115,19 +122,22 @@ def _links(cells: Ints, node_count: int) -> tuple[Ints, Ints]:
     first = np.zeros(node_count + 2, np.int64)
     for corner in cells.ravel():
         first[corner + 2] += 1
-    first, holders = np.cumsum(first), np.empty(cells.size, np.int32)
+    first = np.cumsum(first)
+    holders = np.empty(cells.size, np.int32)
     for cell in range(len(cells)):
         for corner in cells[cell]:
             holders[first[corner + 1]] = cell
             first[corner + 1] += 1
-    starts, seen = np.zeros(node_count + 1, np.int64), np.full(node_count, -1)
+    starts = np.zeros(node_count + 1, np.int64)
+    seen = np.full(node_count, -1)
     neighbours = np.empty(node_count + cells.size * (cells.shape[1] - 1), np.int32)
     for node in range(node_count):
         free = starts[node]
         for cell in holders[first[node] : first[node + 1]]:
             for other in cells[cell]:
                 if seen[other] != node:
-                    seen[other], place = node, free
+                    seen[other] = node
+                    place = free
                     while place > starts[node] and neighbours[place - 1] > other:
                         neighbours[place] = neighbours[place - 1]
                         place -= 1
@@ -164,7 +174,8 @@ def _multiply(
     rows: tuple[int, ...],
     columns: tuple[int, ...],
 ) -> None:
-    height, width = len(rows), len(columns)
+    height = len(rows)
+    width = len(columns)
     for node in range(first, last):
         top = middle = bottom = 0.0
         for link in range(starts[node], starts[node + 1]):
@@ -208,16 +219,7 @@ def _multiply_columns(
             y += entries[link] * values[np.uint64(other + 1)]
             if len(columns) > 2:
                 z += entries[link] * values[np.uint64(other + 2)]
-        result[node, 0], result[node, 1] = x, y
+        result[node, 0] = x
+        result[node, 1] = y
         if len(columns) > 2:
             result[node, 2] = z
-
-
-@kernel
-def _add_few(starts: Ints, neighbours: Ints, blocks: Floats, values: Floats, result: Floats) -> None:
-    for node in range(len(values)):
-        for i in range(values.shape[1]):
-            if values[node, i] != 0:
-                for link in range(starts[node], starts[node + 1]):
-                    for j in range(values.shape[1]):
-                        result[neighbours[link], j] += blocks[link, i, j] * values[node, i]

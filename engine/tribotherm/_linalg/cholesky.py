@@ -11,11 +11,12 @@ from .compiling import kernel
 from .elimination import Elimination
 from .multifrontal import factorize
 from .substitution import backward, forward
-from .threads import all_blas_threads, in_parallel, shares_for
+from .threads import all_blas_threads, in_parallel, shares_for, single_threaded_blas
 
 Schedule = tuple[list[Ints], Ints]
 # Gathering and scattering a row of a panel takes as long as this many of its entries.
 ROW_COST = 12
+FEWEST_ENTRIES_TO_SHARE = 5e6  # a smaller factor gains nothing from threads, and loses much if the cores are busy
 
 
 class Cholesky:
@@ -32,7 +33,7 @@ class Cholesky:
         panel_starts = np.append(0, np.cumsum(sizes))
         # Scaling keeps the entries of any system of units within single precision's range.
         self._scale = 4.0 ** np.round(np.log2(np.abs(matrix.diagonal()).mean()) / 2)
-        with all_blas_threads():
+        with all_blas_threads() if panel_starts[-1] > FEWEST_ENTRIES_TO_SHARE else single_threaded_blas():
             panels = factorize(matrix, plan, panel_starts, precision, np.sqrt(self._scale), rough)
         self._storage = panels, panel_starts, plan.first, plan.row_starts, plan.rows
         self._plan = plan
@@ -67,7 +68,7 @@ class Cholesky:
         solution /= self._scale
         return solution
 
-    def restricted(self, nodes: Ints) -> Callable[[Floats], Floats]:
+    def restricted(self, nodes: Ints, reduction: float = 0) -> Callable[[Floats], Floats]:
         """The response of `nodes` to loads on them alone, which needs only their part of the factor."""
 
         def respond(loads: Floats) -> Floats:
@@ -79,8 +80,10 @@ class Cholesky:
 
     def columns(self, loaded: Ints, watched: Ints) -> Floats:
         """The inverse's blocks, of the shape (watched, axes, loaded, axes). Many at once go faster than each alone."""
-        plan, block = self._plan, self._shape[1]
-        panels, above = self._storage[0], plan.ancestors(np.append(watched, loaded))
+        plan = self._plan
+        block = self._shape[1]
+        panels = self._storage[0]
+        above = plan.ancestors(np.append(watched, loaded))
         # Only the rows that are met get room.
         place = np.cumsum(np.repeat(np.isin(np.arange(len(plan.parent)), above), np.diff(plan.first))) - 1
         found = np.empty((len(watched), block, len(loaded), block), panels.dtype)
@@ -89,7 +92,8 @@ class Cholesky:
 
         def solve(thread: int) -> None:
             for batch in batches[thread::threads]:
-                values, count = np.zeros((place[-1] + 1, block, BATCH), panels.dtype), len(batch) * block
+                values = np.zeros((place[-1] + 1, block, BATCH), panels.dtype)
+                count = len(batch) * block
                 values[place[plan.position[loaded[batch]]], :, :count] = np.eye(count).reshape(-1, block, count)
                 solve_batch(self._storage, plan.ancestors(loaded[batch]), above, place, values, self._tallest)
                 answers = values[place[plan.position[watched]], :, :count] / panels.dtype.type(self._scale)
@@ -105,7 +109,8 @@ class Cholesky:
 
     def _pruned(self, nodes: Ints) -> Schedule:
         if nodes is not self._pruned_for:
-            needed, self._pruned_for = self._plan.ancestors(nodes), nodes
+            needed = self._plan.ancestors(nodes)
+            self._pruned_for = nodes
             if not np.array_equal(needed, self._last_pruned[0]):
                 self._last_pruned = needed, self._schedule(needed)
         return self._last_pruned[1]
@@ -114,7 +119,9 @@ class Cholesky:
         return self._plan.schedule(supernodes, self._cost, shares_for(self._cost[supernodes].sum() / 4))
 
     def _forward(self, loads: Floats, schedule: Schedule) -> Floats:
-        (shares, trunk), flat, axes = schedule, loads.reshape(-1), (0,) * self._shape[1]
+        shares, trunk = schedule
+        flat = loads.reshape(-1)
+        axes = (0,) * self._shape[1]
         # Subtrees send their updates to the same trunk rows, so each thread sums into its own copy.
         copies = [np.zeros(flat.shape) for _ in range(max(1, len(shares)))]
         if shares:
@@ -127,7 +134,9 @@ class Cholesky:
         return copies[0].reshape(self._shape)
 
     def _backward(self, values: Floats, schedule: Schedule) -> Floats:
-        (shares, trunk), flat, axes = schedule, values.reshape(-1), (0,) * self._shape[1]
+        shares, trunk = schedule
+        flat = values.reshape(-1)
+        axes = (0,) * self._shape[1]
         backward(self._storage, trunk, flat, self._work(), axes)
         if shares:
             in_parallel(lambda at: backward(self._storage, shares[at], flat, self._work(), axes), len(shares))

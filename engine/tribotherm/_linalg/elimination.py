@@ -46,7 +46,8 @@ class Elimination:
 
     def panel_sizes(self, block: int) -> Ints:
         """How many numbers each supernode stores, with `block` unknowns at a node."""
-        width, height = np.diff(self.first) * block, np.diff(self.row_starts) * block
+        width = np.diff(self.first) * block
+        height = np.diff(self.row_starts) * block
         return width * height - width * (width - 1) // 2
 
     def ancestors(self, nodes: Ints) -> Ints:
@@ -67,19 +68,27 @@ class Elimination:
 @kernel
 def _dealt(parent: Ints, cost: Floats, weight: Floats, begin: Ints, threads: int) -> Ints:
     """Each supernode's thread, or -1. The heaviest subtree is split until that no longer evens the loads."""
-    is_root, best, least, trunk_cost = parent < 0, np.full(len(parent), -1), np.inf, 0.0
+    is_root = parent < 0
+    best = np.full(len(parent), -1)
+    least = np.inf
+    trunk_cost = 0.0
     for _ in range(12 * threads):
-        roots, loads, owner = np.flatnonzero(is_root), np.zeros(threads), np.full(len(parent), -1)
+        roots = np.flatnonzero(is_root)
+        loads = np.zeros(threads)
+        owner = np.full(len(parent), -1)
         if not len(roots):
             break
-        heaviest, left = roots[weight[roots].argmax()], weight[roots]
+        heaviest = roots[weight[roots].argmax()]
+        left = weight[roots]
         for _ in roots:
-            root, thread = roots[left.argmax()], loads.argmin()
+            root = roots[left.argmax()]
+            thread = loads.argmin()
             left[left.argmax()] = -1
             loads[thread] += weight[root]
             owner[begin[root] : root + 1] = thread
         if trunk_cost + loads.max() < least:
-            best, least = owner, trunk_cost + loads.max()
+            best = owner
+            least = trunk_cost + loads.max()
         is_root[heaviest] = False
         is_root |= parent == heaviest
         trunk_cost += cost[heaviest]
@@ -89,12 +98,14 @@ def _dealt(parent: Ints, cost: Floats, weight: Floats, begin: Ints, threads: int
 @kernel
 def _tree(starts: Ints, neighbours: Ints, order: Ints, position: Ints) -> Ints:
     """The elimination tree, by Liu's algorithm with path compression."""
-    parent, shortcut = np.full(len(order), -1), np.full(len(order), -1)
+    parent = np.full(len(order), -1)
+    shortcut = np.full(len(order), -1)
     for row in range(len(order)):
         for link in range(starts[order[row]], starts[order[row] + 1]):
             column = position[neighbours[link]]
             while 0 <= column < row:
-                above, shortcut[column] = shortcut[column], row
+                above = shortcut[column]
+                shortcut[column] = row
                 if above < 0:
                     parent[column] = row
                 column = above
@@ -109,17 +120,20 @@ def _postorder(parent: Ints) -> Ints:
         if parent[column] >= 0:
             size[parent[column]] += size[column]
     # `free[-1]` serves the roots, whose parent is -1.
-    order, free = np.empty(count, np.int64), np.full(count + 1, count - 1)
+    order = np.empty(count, np.int64)
+    free = np.full(count + 1, count - 1)
     for column in range(count - 1, -1, -1):
         place = free[parent[column]]
-        order[place], free[column] = column, place - 1
+        order[place] = column
+        free[column] = place - 1
         free[parent[column]] -= size[column]
     return order
 
 
 @kernel
 def _column_counts(starts: Ints, neighbours: Ints, order: Ints, position: Ints, parent: Ints) -> Ints:
-    counts, seen = np.ones(len(order), np.int64), np.full(len(order), -1)
+    counts = np.ones(len(order), np.int64)
+    seen = np.full(len(order), -1)
     for row in range(len(order)):
         for link in range(starts[order[row]], starts[order[row] + 1]):
             column = position[neighbours[link]]
@@ -133,7 +147,8 @@ def _column_counts(starts: Ints, neighbours: Ints, order: Ints, position: Ints, 
 @kernel
 def _supernodes(parent: Ints, counts: Ints) -> Ints:
     first = np.zeros(len(parent) + 1, np.int64)
-    found, entries = 0, counts[0]
+    found = 0
+    entries = counts[0]
     for column in range(1, len(parent)):
         width = column - first[found] + 1
         stored = width * (width - 1) // 2 + width * counts[column]
@@ -142,7 +157,8 @@ def _supernodes(parent: Ints, counts: Ints) -> Ints:
             entries += counts[column]
         else:
             found += 1
-            first[found], entries = column, counts[column]
+            first[found] = column
+            entries = counts[column]
     first[found + 1] = len(parent)
     return first[: found + 2]
 
@@ -158,7 +174,9 @@ def _rows(
     holder: Ints,
     row_starts: Ints,
 ) -> Ints:
-    rows, free, seen = np.empty(row_starts[-1], np.int32), row_starts[:-1].copy(), np.full(len(parent), -1)
+    rows = np.empty(row_starts[-1], np.int32)
+    free = row_starts[:-1].copy()
+    seen = np.full(len(parent), -1)
     for row in range(len(order)):
         for link in range(starts[order[row]], starts[order[row] + 1]):
             supernode = holder[position[neighbours[link]]]
@@ -183,7 +201,8 @@ def _ancestors(parent: Ints, holders: Ints) -> Ints:
 @kernel
 def _subtrees(parent: Ints, cost: Floats) -> tuple[Floats, Ints]:
     """The cost of each subtree, and the index at which it begins."""
-    weight, begin = cost.copy(), np.arange(len(parent))
+    weight = cost.copy()
+    begin = np.arange(len(parent))
     for child in range(len(parent)):
         if parent[child] >= 0:
             weight[parent[child]] += weight[child]

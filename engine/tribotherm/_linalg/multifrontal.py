@@ -17,19 +17,19 @@ def factorize(
     Unless `rough`, the work is in double precision. Rounding only the result costs far less accuracy
     than factoring in single precision would: the square root of the condition number, not all of it.
     """
-    block, graph = matrix.blocks.shape[1], matrix.graph
+    block = matrix.blocks.shape[1]
+    graph = matrix.graph
     panels: Floats = np.empty(panel_starts[-1], precision)
     kind = precision if rough else np.float64
-    potrf, (trsm, syrk) = (
-        lapack.get_lapack_funcs("potrf", dtype=kind),
-        blas.get_blas_funcs(("trsm", "syrk"), dtype=kind),
-    )
+    potrf = lapack.get_lapack_funcs("potrf", dtype=kind)
+    trsm, syrk = blas.get_blas_funcs(("trsm", "syrk"), dtype=kind)
     place = np.empty(graph.node_count, np.int64)
     waiting: list[tuple[int, Ints, Floats]] = []
     for supernode, parent in enumerate(plan.parent.tolist()):
         rows = plan.rows[plan.row_starts[supernode] : plan.row_starts[supernode + 1]]
         own = plan.first[supernode + 1] - plan.first[supernode]
-        width, height = own * block, (len(rows) - own) * block
+        width = own * block
+        height = (len(rows) - own) * block
         # Columns of the front are the rows of these arrays, so their transposes suit LAPACK as they are.
         head, side, rest = (np.zeros(shape, kind) for shape in ((width, width), (width, height), (height, height)))
         _load(
@@ -62,7 +62,8 @@ def _load(
     head: Floats,
     side: Floats,
 ) -> None:
-    block, width = blocks.shape[1], len(head)
+    block = blocks.shape[1]
+    width = len(head)
     for index in range(len(rows)):
         place[rows[index]] = index * block
     for column in rows[: width // block]:
@@ -77,8 +78,10 @@ def _load(
 
 @kernel
 def _extend_add(update: Floats, rows: Ints, place: Ints, block: int, head: Floats, side: Floats, rest: Floats) -> None:
-    size, width = len(update), len(head)
-    target, in_head = np.empty(size, np.uint64), 0
+    size = len(update)
+    width = len(head)
+    target = np.empty(size, np.uint64)
+    in_head = 0
     for index in range(size):
         row = place[rows[index // block]] + index % block
         in_head += row < width
@@ -94,7 +97,9 @@ def _extend_add(update: Floats, rows: Ints, place: Ints, block: int, head: Float
 
 @lean_kernel
 def _store(head: Floats, side: Floats, panel: Floats) -> None:
-    width, height, free = np.uint64(side.shape[0]), np.uint64(side.shape[1]), np.uint64(0)
+    width = np.uint64(side.shape[0])
+    height = np.uint64(side.shape[1])
+    free = np.uint64(0)
     for column in range(width):
         for row in range(width - column):
             panel[free + row] = head[column, column + row]

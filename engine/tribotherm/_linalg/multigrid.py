@@ -14,7 +14,7 @@ from .._arrays import Floats, Ints
 from .blocks import BlockMatrix, Graph
 
 COARSEST_UNKNOWNS = 1500
-MOST_ROUNDS = 300
+MOST_ITERATIONS = 300
 # The smoother damps the eigenvalues from the largest down to this share of it.
 SMOOTHED_SHARE = 0.12
 # The inverse roots of Chebyshev's polynomial of degree 2.
@@ -36,7 +36,9 @@ class Multigrid:
         import pyamg
         from scipy.sparse import bsr_array
 
-        self.matrix, graph, block = matrix, matrix.graph, matrix.blocks.shape[1]
+        self.matrix = matrix
+        graph = matrix.graph
+        block = matrix.blocks.shape[1]
         # Scaling keeps the entries of any system of units within single precision's range.
         self._scale = float(matrix.diagonal().mean())
         scaled = bsr_array((matrix.blocks / self._scale, graph.neighbours, graph.starts.astype(np.int32)))
@@ -51,10 +53,12 @@ class Multigrid:
                 postsmoother=None,
                 max_coarse=COARSEST_UNKNOWNS // modes.shape[2],
             ).levels
-        self._levels, coarse = [], min(modes.shape[2], 3)
+        self._levels = []
+        coarse = min(modes.shape[2], 3)
         for level in levels[:-1]:
             own = _blocked(level.A, (block, block), precision)
-            down, up = _blocked(level.R, (coarse, block), precision), _blocked(level.P, (block, coarse), precision)
+            down = _blocked(level.R, (coarse, block), precision)
+            up = _blocked(level.P, (block, coarse), precision)
             self._levels.append(_Level(own, _weights(own, level.A.diagonal().reshape(-1, block)), down, up))
             block = coarse
         coarsest = levels[-1].A.toarray()
@@ -66,16 +70,20 @@ class Multigrid:
         self, loads: Floats, reduction: float = 1e-6, extra: Callable[[Floats, Floats], object] | None = None
     ) -> Floats:
         """Until the residual has fallen by `reduction`. `extra(x, result)` may add a further symmetric term."""
-        solution, residual, size = np.zeros(loads.shape), loads.copy(), np.vdot(loads, loads)
-        search, previous = np.zeros(loads.shape), 1.0
-        for _ in range(MOST_ROUNDS):
+        solution = np.zeros(loads.shape)
+        residual = loads.copy()
+        size = np.vdot(loads, loads)
+        search = np.zeros(loads.shape)
+        previous = 1.0
+        for _ in range(MOST_ITERATIONS):
             if not np.vdot(residual, residual) > reduction**2 * size:
                 break
             guess = self._cycle(residual, 0)
             current = float(np.vdot(residual, guess))
             search *= current / previous
             search += guess
-            image, previous = self.matrix @ search, current
+            image = self.matrix @ search
+            previous = current
             if extra:
                 extra(search, image)
             length = current / np.vdot(search, image)
@@ -84,13 +92,13 @@ class Multigrid:
             residual -= image
         return solution if np.isfinite(size) else loads * np.nan
 
-    def restricted(self, nodes: Ints) -> Callable[[Floats], Floats]:
+    def restricted(self, nodes: Ints, reduction: float) -> Callable[[Floats], Floats]:
         """Roughly the response of `nodes` to loads on them alone."""
 
         def respond(loads: Floats) -> Floats:
             spread = np.zeros((self.matrix.graph.node_count, loads.shape[1]))
             np.add.at(spread, nodes, loads)
-            return self.solve(spread, 0.03)[nodes]
+            return self.solve(spread, reduction)[nodes]
 
         return respond
 

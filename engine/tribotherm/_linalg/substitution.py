@@ -26,9 +26,12 @@ def forward(storage: Storage, supernodes: Ints, loads: Floats, values: Floats, w
     panels, panel_starts, first, row_starts, rows = storage
     block = len(axes)
     for supernode in supernodes:
-        own, base = first[supernode + 1] - first[supernode], row_starts[supernode]
-        count, start = row_starts[supernode + 1] - base, panel_starts[supernode]
-        width, height = own * block, count * block
+        own = first[supernode + 1] - first[supernode]
+        base = row_starts[supernode]
+        count = row_starts[supernode + 1] - base
+        start = panel_starts[supernode]
+        width = own * block
+        height = count * block
         _gather(values, rows, base, count, work, axes)
         for index in range(np.uint64(width)):
             work[index] += loads[np.uint64(first[supernode] * block) + index]
@@ -40,13 +43,17 @@ def forward(storage: Storage, supernodes: Ints, loads: Floats, values: Floats, w
                 work[np.uint64(column)] *= panels[np.uint64(at + column)]
                 for below in range(column + 1, end):
                     work[np.uint64(below)] -= panels[np.uint64(at + below)] * work[np.uint64(column)]
-            done, x0 = j, work[j]
+            done = j
+            x0 = work[j]
             if end - j >= 3:
                 a0, a1, a2 = _three_columns(start, height, j)
-                x1, x2 = work[j + 1], work[j + 2]
+                x1 = work[j + 1]
+                x2 = work[j + 2]
                 if end - j == GROUP:
                     a3, a4, a5 = _three_columns(start, height, j + 3)
-                    x3, x4, x5 = work[j + 3], work[j + 4], work[j + 5]
+                    x3 = work[j + 3]
+                    x4 = work[j + 4]
+                    x5 = work[j + 5]
                     for i in range(np.uint64(end), np.uint64(height)):
                         work[i] -= (panels[a0 + i] * x0 + panels[a1 + i] * x1 + panels[a2 + i] * x2) + (
                             panels[a3 + i] * x3 + panels[a4 + i] * x4 + panels[a5 + i] * x5
@@ -57,7 +64,8 @@ def forward(storage: Storage, supernodes: Ints, loads: Floats, values: Floats, w
                         work[i] -= panels[a0 + i] * x0 + panels[a1 + i] * x1 + panels[a2 + i] * x2
                     done += 3
             for column in range(done, end):
-                a0, x0 = np.uint64(column_start(start, height, column)), work[np.uint64(column)]
+                a0 = np.uint64(column_start(start, height, column))
+                x0 = work[np.uint64(column)]
                 for i in range(np.uint64(end), np.uint64(height)):
                     work[i] -= panels[a0 + i] * x0
             j = end
@@ -72,9 +80,12 @@ def backward(storage: Storage, supernodes: Ints, values: Floats, work: Floats, a
     panels, panel_starts, first, row_starts, rows = storage
     block = len(axes)
     for supernode in supernodes[::-1]:
-        own, base = first[supernode + 1] - first[supernode], row_starts[supernode]
-        count, start = row_starts[supernode + 1] - base, panel_starts[supernode]
-        width, height = own * block, count * block
+        own = first[supernode + 1] - first[supernode]
+        base = row_starts[supernode]
+        count = row_starts[supernode + 1] - base
+        start = panel_starts[supernode]
+        width = own * block
+        height = count * block
         _gather(values, rows, base, count, work, axes)
         end = width
         while end > 0:
@@ -107,7 +118,8 @@ def backward(storage: Storage, supernodes: Ints, values: Floats, work: Floats, a
                 work[j + 1] -= s1
                 work[j + 2] -= s2
             for column in range(done, end):
-                a0, s0 = np.uint64(column_start(start, height, column)), 0.0
+                a0 = np.uint64(column_start(start, height, column))
+                s0 = 0.0
                 for i in range(np.uint64(end), np.uint64(height)):
                     s0 += panels[a0 + i] * work[i]
                 work[np.uint64(column)] -= s0

@@ -21,7 +21,8 @@ class _Helper:
     """Two bare locks hand work over in a third of the time that a pool's futures take."""
 
     def __init__(self) -> None:
-        self._wanted, self._done = threading.Lock(), threading.Lock()
+        self._wanted = threading.Lock()
+        self._done = threading.Lock()
         self._wanted.acquire()
         self._done.acquire()
         self._work: Callable[[], object] | None = None
@@ -29,7 +30,8 @@ class _Helper:
         threading.Thread(target=self._serve, name="tribotherm-kernel", daemon=True).start()
 
     def begin(self, work: Callable[[], object]) -> None:
-        self._work, self._error = work, None
+        self._work = work
+        self._error = None
         self._wanted.release()
 
     def finish(self) -> None:

@@ -8,7 +8,8 @@ import numpy as np
 from .._arrays import Floats, Ints
 from .._scene.shapes import Box, BuiltIn, Cylinder, Rectangle, Sphere, Torus
 from .limits import check_cell_count
-from .mesh import Mesh, without_unused
+from .mesh import Mesh
+from .simplices import without_unused
 
 
 def built_in_mesh(shape: BuiltIn) -> Mesh:
@@ -61,7 +62,8 @@ def _cubes(divisions: list[int]) -> tuple[Floats, Ints]:
     cubes = np.indices(divisions).reshape(3, -1).T
     lower_half = 2 * cubes + 1 < divisions
     strides = np.array([nodes[1] * nodes[2], nodes[2], 1])
-    start, moves = (cubes + lower_half) @ strides, np.where(lower_half, -strides, strides)
+    start = (cubes + lower_half) @ strides
+    moves = np.where(lower_half, -strides, strides)
     paths = [np.column_stack([start, moves[:, order]]).cumsum(axis=1) for order in permutations(range(3))]
     return 2 * np.indices(nodes).reshape(3, -1).T / divisions - 1, np.stack(paths, axis=1).reshape(-1, 4)
 
@@ -79,7 +81,8 @@ def _torus(shape: Torus) -> tuple[Floats, Ints]:
     across, _, around = _divisions([1.8 * shape.tube_radius] * 2 + [math.tau * shape.radius], shape.edge, 6)
     around = max(around, 8)
     grid, cells = _cubes([*_even([across] * 2), around])
-    section, angle = shape.tube_radius * _rounded(grid[:, :2]), math.pi * grid[:, 2]
+    section = shape.tube_radius * _rounded(grid[:, :2])
+    angle = math.pi * grid[:, 2]
     reach = shape.radius + section[:, 0]
     points = np.column_stack([reach * np.cos(angle), reach * np.sin(angle), section[:, 1]])
     closed = np.where(cells % (around + 1) == around, cells - around, cells)

@@ -37,14 +37,17 @@ class Obstacle:
 
         Of a plane it gives the piece that lies under the box `bounds` (2 × 3), with a margin.
         """
-        (turn, offset), shape, motion = self.foundation.pose(time), self.foundation.geometry, self.foundation.motion
+        turn, offset = self.foundation.pose(time)
+        shape = self.foundation.geometry
+        motion = self.foundation.motion
         if isinstance(shape, Plane):
             points, triangles = _patch(
                 turn @ padded(shape.point) + offset, turn @ padded(shape.unit_normal()), bounds, len(shape.point)
             )
         else:
             assert self.surface
-            points, triangles = self.surface[0] @ turn.T + offset, self.surface[1]
+            points = self.surface[0] @ turn.T + offset
+            triangles = self.surface[1]
         turn, offset = motion.pose(time) if motion else (turn, offset)
         return points, triangles, (points - offset) @ turn
 
@@ -67,10 +70,15 @@ def _patch(point: Floats, normal: Floats, bounds: Floats, dimension: int) -> Tri
     # Seen from the front a 2D foundation is a band below its line.
     first, second = (np.cross(normal, [0, 0, 1]), normal) if dimension == 2 else axes_around(normal)[:2]
     corners = np.stack(np.meshgrid(*bounds.T), axis=-1).reshape(-1, 3) - point
-    along, across = corners @ first, corners @ second
-    left, right = along.min() - margin, along.max() + margin
-    near, far = across.min() - margin, across.max() + margin
+    along = corners @ first
+    across = corners @ second
+    left = along.min() - margin
+    right = along.max() + margin
+    near = across.min() - margin
+    far = across.max() + margin
     if dimension == 2:
-        near, far, point = -0.3 * margin, 0.0, point - [0, 0, 1e-3 * margin]
+        near = -0.3 * margin
+        far = 0.0
+        point = point - [0, 0, 1e-3 * margin]
     outline = np.array([[left, near], [right, near], [right, far], [left, far]])
     return point + outline @ np.array([first, second]), np.array([[0, 1, 2], [0, 2, 3]])

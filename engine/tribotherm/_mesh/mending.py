@@ -5,26 +5,29 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .mesh import Mesh, signed_quality
+from .mesh import Mesh
 from .nearest import Nearest
+from .simplices import signed_quality
 
 POOR = 0.35
-ROUNDS = 8
-MOST_CELLS = 200  # in a round, the poorest first; this bounds the time where many are poor
+PASSES = 8
+MOST_CELLS = 200  # in a pass, the poorest first; this bounds the time where many are poor
 TRIALS = 48
 
 
 def mended(mesh: Mesh, surface: Nearest) -> Mesh:
     """No move lowers the least quality around its node. Boundary nodes slide on the surface."""
-    points, chance = mesh.points.copy(), np.random.default_rng(0)
+    points = mesh.points.copy()
+    chance = np.random.default_rng(0)
     qualities = signed_quality(points, mesh.cells)
-    for _ in range(ROUNDS):
+    for _ in range(PASSES):
         poor = np.flatnonzero(qualities < POOR)
         if not len(poor):
             break
         nodes = np.unique(mesh.cells[poor[np.argsort(qualities[poor])[:MOST_CELLS]]])
         rows = np.flatnonzero(np.isin(mesh.cells, nodes).any(axis=1))
-        cells, facets = mesh.cells[rows], mesh.boundary[np.isin(mesh.boundary, nodes).any(axis=1)]
+        cells = mesh.cells[rows]
+        facets = mesh.boundary[np.isin(mesh.boundary, nodes).any(axis=1)]
         for node in nodes:
             its_cells, its_facets = (each[(each == node).any(axis=1)] for each in (cells, facets))
             points[node] = _better_place(points, node, its_cells, its_facets, surface, chance)

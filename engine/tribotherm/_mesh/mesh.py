@@ -1,9 +1,7 @@
 """A mesh of triangles in 2D or tetrahedra in 3D."""
 
-import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +12,8 @@ from .._errors import TribothermError
 from .._files import PathLike, replacing
 from .._scene.regions import Region
 from .._scene.shapes import Placement
+from .selection import selected
+from .simplices import labels, occurrences, quality, signed_volumes, without_unused
 
 CELL_TYPES = {2: "triangle", 3: "tetra"}
 # The sides of a positively oriented cell, each facing outwards.
@@ -39,7 +39,8 @@ class Mesh:
 
         Each of the `regions` is a list of facets, or of nodes, which stands for the facets between them.
         """
-        points, cells = np.asarray(points, dtype=float), np.array(cells, dtype=np.int64)
+        points = np.asarray(points, dtype=float)
+        cells = np.array(cells, dtype=np.int64)
         if points.ndim != 2 or points.shape[1] not in SIDES or cells.shape[1:] != (points.shape[1] + 1,):
             raise TribothermError("A mesh needs triangles with 2D points, or tetrahedra with 3D points.")
         if not len(cells) or cells.min() < 0 or cells.max() >= len(points):
@@ -59,7 +60,8 @@ class Mesh:
             notes += (f"Dropped {counted(len(points) - len(kept_points), 'node')} that no cell uses.",)
         mesh = cls(kept_points, cells.astype(np.int32), notes)
         for name, members in (regions or {}).items():
-            outer, members = kept[mesh.boundary], np.asarray(members)
+            outer = kept[mesh.boundary]
+            members = np.asarray(members)
             if members.ndim == 1:
                 held = np.isin(outer, members).all(axis=1)
             else:
@@ -96,8 +98,6 @@ class Mesh:
 
     def facets_in(self, region: Region | None, placement: Placement) -> Ints:
         """The facets of the boundary in one of a body's regions. `placement` is the one the mesh was given."""
-        from .selection import selected
-
         return (
             self.boundary[selected(self.points, self.boundary, region, placement, self.regions)]
             if region
@@ -148,58 +148,3 @@ def write_vtu(path: Path, points: Floats, cells: Ints, fields: dict[str, Floats]
 
 def counted(number: int | np.integer[Any], noun: str) -> str:
     return f"{number:,} {noun}{'s' * int(number != 1)}"
-
-
-def signed_volumes(points: Floats, cells: Ints) -> Floats:
-    dimension = points.shape[1]
-    a, b, *c = (points[cells[:, corner]] - points[cells[:, 0]] for corner in range(1, dimension + 1))
-    spanned = np.einsum("ij,ij->i", np.cross(a, b), c[0]) if c else a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]
-    return spanned / math.factorial(dimension)
-
-
-def facet_normals(points: Floats, facets: Ints) -> Floats:
-    """Outward normals, each as long as its facet is large."""
-    along = points[facets[:, 1]] - points[facets[:, 0]]
-    if points.shape[1] == 2:
-        return along[:, ::-1] * [1, -1]
-    return np.cross(along, points[facets[:, 2]] - points[facets[:, 0]]) / 2
-
-
-def nodal_shares(simplices: Ints, sizes: Floats, node_count: int) -> Floats:
-    """Each node's equal share of the sizes of the cells or facets that hold it."""
-    corners = simplices.shape[1]
-    return np.bincount(simplices.ravel(), np.repeat(sizes / corners, corners), node_count)
-
-
-def without_unused(points: Floats, simplices: Ints) -> tuple[Floats, Ints]:
-    used = np.zeros(len(points), bool)
-    used[simplices] = True
-    return points[used], (np.cumsum(used) - 1)[simplices]
-
-
-def labels(simplices: Ints) -> Ints:
-    """Numbers from 0 that are equal for the edges or triangles that have the same nodes."""
-    nodes = np.sort(simplices, axis=1).astype(np.int64)
-    label, base = nodes[:, 0], int(nodes.max(initial=0)) + 1
-    for column in nodes.T[1:]:
-        if (int(label.max(initial=0)) + 1) * base >= 2**63:
-            label = np.unique(label, return_inverse=True)[1]
-        label = label * base + column
-    return np.unique(label, return_inverse=True)[1]
-
-
-def occurrences(simplices: Ints) -> Ints:
-    """How often each edge or triangle is listed, in any order of its nodes."""
-    label = labels(simplices)
-    return np.bincount(label)[label]
-
-
-def quality(points: Floats, cells: Ints, volumes: Floats) -> Floats:
-    squares = sum(((points[a] - points[b]) ** 2).sum(axis=1) for a, b in combinations(cells.T, 2))
-    regular = 12 * (3 * volumes) ** (2 / 3) if points.shape[1] == 3 else 4 * math.sqrt(3) * volumes
-    return regular / np.maximum(squares, 1e-300)
-
-
-def signed_quality(points: Floats, cells: Ints) -> Floats:
-    volumes = signed_volumes(points, cells)
-    return np.sign(volumes) * quality(points, cells, np.abs(volumes))

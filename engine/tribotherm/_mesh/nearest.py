@@ -13,7 +13,9 @@ class Nearest:
         from vtkmodules.vtkCommonCore import reference, vtkPoints
         from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData, vtkStaticCellLocator
 
-        data, vertices, faces = vtkPolyData(), vtkPoints(), vtkCellArray()
+        data = vtkPolyData()
+        vertices = vtkPoints()
+        faces = vtkCellArray()
         vertices.SetData(numpy_to_vtk(np.ascontiguousarray(points), deep=True))
         faces.SetData(3, numpy_to_vtk(triangles.astype(np.int64).ravel(), deep=True))
         data.SetPoints(vertices)

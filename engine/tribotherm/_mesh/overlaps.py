@@ -14,7 +14,8 @@ def overlapping_share(points: Floats, triangles: Ints) -> float:
     """The share of the enclosed volume that is wrapped twice, or inside out."""
     turned = (points - points.mean(axis=0)) @ AXES
     low, high = bounds_of(turned)
-    corners, rays = ((turned - low) / (high - low))[triangles], RAYS
+    corners = ((turned - low) / (high - low))[triangles]
+    rays = RAYS
     while True:
         flat = corners[:, :, :2] * rays - 0.5
         first = np.ceil(flat.min(axis=1)).astype(np.int64)
@@ -28,10 +29,13 @@ def overlapping_share(points: Floats, triangles: Ints) -> float:
     (ax, ay), (bx, by), (cx, cy) = (flat[owner] - places[:, None]).transpose(1, 2, 0)
     weights = np.column_stack([bx * cy - by * cx, cx * ay - cy * ax, ax * by - ay * bx])
     hit = (weights > 0).all(axis=1) | (weights < 0).all(axis=1)
-    weights, ray = weights[hit], places[hit] @ [rays + 1, 1]
+    weights = weights[hit]
+    ray = places[hit] @ [rays + 1, 1]
     depths = (weights * corners[owner[hit], :, 2]).sum(axis=1) / weights.sum(axis=1)
     order = np.lexsort((depths, ray))
-    entering, ray = -np.sign(weights[order, 0]) * np.sign(np.linalg.det(AXES)), ray[order]
+    entering = -np.sign(weights[order, 0]) * np.sign(np.linalg.det(AXES))
+    ray = ray[order]
     sound = np.bincount(ray, entering)[ray] == 0  # a ray through an edge may miss a crossing
-    wraps, lengths = np.cumsum(entering[sound])[:-1], np.diff(depths[order][sound])
+    wraps = np.cumsum(entering[sound])[:-1]
+    lengths = np.diff(depths[order][sound])
     return float(lengths[(wraps > 1) | (wraps < 0)].sum() / (lengths[wraps != 0].sum() + 1e-300))

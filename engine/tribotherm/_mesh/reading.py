@@ -24,7 +24,8 @@ PLAIN_READERS = {
 }
 VOLUME_SUFFIXES = (*volumes.FORMATS, ".inp")
 MESH_SUFFIXES = (*PLAIN_READERS, ".glb", ".gltf", ".3mf", ".vtp", *VOLUME_SUFFIXES)
-LARGEST_COORDINATE, SMALLEST_SIZE = 1e30, 1e-30  # so that volumes and their squares are numbers
+LARGEST_COORDINATE = 1e30
+SMALLEST_SIZE = 1e-30  # so that volumes and their squares are numbers
 
 
 def read_geometry(path: PathLike) -> Surface | Mesh:
@@ -45,7 +46,8 @@ def inspect_mesh(path: PathLike) -> dict[str, Any]:
     content = read_raw(Path(path))
     if isinstance(content, Mesh):
         triangles = content.boundary if content.dimension == 3 else content.cells
-        points, facts = padded(content.points), {"kind": "volume", "closed": True, **content.report()}
+        points = padded(content.points)
+        facts = {"kind": "volume", "closed": True, **content.report()}
     else:
         points, triangles = content
         open_edges = open_edge_count(welded(points, triangles)[1])

@@ -5,8 +5,9 @@ from itertools import combinations
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .mesh import Mesh, signed_quality, signed_volumes
+from .mesh import Mesh
 from .nearest import Nearest
+from .simplices import signed_quality, signed_volumes
 
 EDGES = list(combinations(range(4), 2))  # their middles are the local nodes 4 to 9
 CORNER_CELLS = [[0, 4, 5, 6], [4, 1, 7, 8], [5, 7, 2, 9], [6, 8, 9, 3]]
@@ -18,7 +19,8 @@ LAST_RESORT = 0.2  # the same, for a boundary node that is otherwise kept from t
 
 
 def refined(mesh: Mesh) -> Mesh:
-    count, ends = len(mesh.points), np.sort(mesh.cells[:, EDGES].astype(np.int64), axis=2)
+    count = len(mesh.points)
+    ends = np.sort(mesh.cells[:, EDGES].astype(np.int64), axis=2)
     codes, middles = np.unique(ends[..., 0] * count + ends[..., 1], return_inverse=True)
     first, second = (mesh.points.take(end, axis=0) for end in np.divmod(codes, count))
     points = np.vstack([mesh.points, (first + second) / 2])
@@ -33,7 +35,8 @@ def refined(mesh: Mesh) -> Mesh:
 
 def snapped(mesh: Mesh, surface: Nearest, reach: float) -> Mesh:
     """Boundary nodes go to the surface where it is within `reach`."""
-    goals, outer = mesh.points.copy(), np.unique(mesh.boundary)
+    goals = mesh.points.copy()
+    outer = np.unique(mesh.boundary)
     goals[outer] += _way_to(surface, goals[outer], reach)
     return Mesh(_moved_safely(mesh.points, goals, mesh.cells), mesh.cells, mesh.notes, mesh.surface_volume)
 
@@ -42,7 +45,8 @@ def fitted(mesh: Mesh, surface: Nearest, reach: float) -> Mesh:
     """Boundary nodes go to the surface where it is within `reach`, and inner nodes make way."""
     from scipy.sparse import coo_array
 
-    points, outer = mesh.points, np.unique(mesh.boundary)
+    points = mesh.points
+    outer = np.unique(mesh.boundary)
     fitting = points.copy()
     fitting[outer] += _way_to(surface, points[outer], reach)
     fitting += _straddling(fitting, mesh.boundary, surface, reach)
@@ -75,11 +79,9 @@ def _way_to(surface: Nearest, places: Floats, reach: float) -> Floats:
 
 
 def _moved_safely(points: Floats, goals: Floats, cells: Ints, poorest: float = POOREST) -> Floats:
-    least, shares, doubtful = (
-        np.minimum(signed_quality(points, cells), poorest),
-        np.ones(len(points)),
-        np.arange(len(cells)),
-    )
+    least = np.minimum(signed_quality(points, cells), poorest)
+    shares = np.ones(len(points))
+    doubtful = np.arange(len(cells))
     while True:
         trial = points + shares[:, None] * (goals - points)
         spoilt = doubtful[signed_quality(trial, cells[doubtful]) < least[doubtful] - 1e-12]

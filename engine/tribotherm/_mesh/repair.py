@@ -9,8 +9,9 @@ from scipy.spatial import KDTree
 
 from .._arrays import Floats, Ints, Mask
 from .._errors import TribothermError
-from .mesh import counted, facet_normals, labels, occurrences, without_unused
+from .mesh import counted
 from .overlaps import overlapping_share
+from .simplices import facet_normals, labels, occurrences, without_unused
 from .surface import Surface, cone_volumes
 
 # Shares of the diagonal: points this close are one, and a part this thin is a sheet.
@@ -60,7 +61,8 @@ def open_edge_count(triangles: Ints) -> int:
 
 def winding_numbers(points: Floats, triangles: Ints, probes: Floats) -> Floats:
     """How many times the surface wraps each probe: 1 inside a solid, 0 outside."""
-    corners, numbers = points[triangles], np.empty(len(probes))
+    corners = points[triangles]
+    numbers = np.empty(len(probes))
     for index, probe in enumerate(probes):
         rays = corners - probe
         a, b, c = (rays / np.maximum(np.linalg.norm(rays, axis=2, keepdims=True), 1e-300)).transpose(1, 0, 2)
@@ -90,13 +92,15 @@ def _without_repeats(triangles: Ints) -> Ints:
     balance = np.bincount(label, turn)
     if balance.any():  # otherwise the whole surface is double-sided
         prevailing = turn == np.sign(balance)[label]
-        triangles, label = triangles[prevailing], label[prevailing]
+        triangles = triangles[prevailing]
+        label = label[prevailing]
     return triangles[np.sort(np.unique(label, return_index=True)[1])]
 
 
 def _consistently_wound(triangles: Ints, notes: list[str]) -> tuple[Ints, Ints]:
     """Turn triangles to agree with most of their part. Returns them and the part of each."""
-    count, edges = len(triangles), _edges(triangles)
+    count = len(triangles)
+    edges = _edges(triangles)
     label = labels(edges)
     shared = np.flatnonzero(np.bincount(label)[label] == 2)
     first, second = shared[np.argsort(label[shared], kind="stable")].reshape(-1, 2).T
@@ -118,7 +122,8 @@ def _turned(triangles: Ints, which: Mask) -> Ints:
 def _capped(points: Floats, triangles: Ints, part: Ints, notes: list[str]) -> tuple[Floats, Ints, Ints]:
     """Close each hole with a fan around the centre of its rim."""
     edges = _edges(triangles)
-    label, direction = labels(edges), np.sign(edges[:, 1] - edges[:, 0])
+    label = labels(edges)
+    direction = np.sign(edges[:, 1] - edges[:, 0])
     balance = np.bincount(label, direction)[label]
     # Patches that meet at an edge of three or more triangles close each other there, and are one part.
     crowded = np.flatnonzero(np.bincount(label)[label] > 2)
@@ -153,11 +158,14 @@ def _solids_facing_outwards(points: Floats, triangles: Ints, part: Ints, notes: 
     shells = np.split(triangles[np.argsort(part, kind="stable")], np.cumsum(np.bincount(part))[:-1])
     host = _hosts(points, shells, np.abs(volumes) * solid)
     # A part is a cavity if it faces the other way than the solid around it.
-    turn, cavity, buried = volumes < 0, np.zeros_like(solid), np.zeros_like(solid)
+    turn = volumes < 0
+    cavity = np.zeros_like(solid)
+    buried = np.zeros_like(solid)
     for shell in np.argsort(-np.abs(volumes)):
         if solid[shell] and host[shell] >= 0 and not cavity[host[shell]]:
             cavity[shell] = (volumes[shell] < 0) != (volumes[host[shell]] < 0)
-            buried[shell], turn[shell] = not cavity[shell], cavity[shell] and volumes[shell] > 0
+            buried[shell] = not cavity[shell]
+            turn[shell] = cavity[shell] and volumes[shell] > 0
     separate = solid & ~cavity & ~buried
     for which, note in (
         (turn & solid, "Turned {} that faced inwards."),

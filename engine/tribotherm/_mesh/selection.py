@@ -5,7 +5,7 @@ import numpy as np
 from .._arrays import Floats, Ints, Mask, bounds_of
 from .._scene.regions import BoxRegion, NamedRegion, Pick, Region
 from .._scene.shapes import Placement
-from .mesh import facet_normals, labels
+from .simplices import facet_normals, labels
 
 # Of the body's size; loose enough for meshes that were stored in single precision.
 ROUNDING = 1e-6
@@ -18,11 +18,13 @@ def selected(points: Floats, facets: Ints, region: Region, placement: Placement,
         alike = [rows for name, rows in named.items() if name.casefold() == region.name.casefold()]
         return np.isin(np.arange(len(facets)), named.get(region.name, alike[0] if alike else []))
     if isinstance(region, BoxRegion):
-        (low, high), slack = np.array(region.box), ROUNDING * np.ptp(bounds_of(points), axis=0).max()
+        low, high = np.array(region.box)
+        slack = ROUNDING * np.ptp(bounds_of(points), axis=0).max()
         return ((points >= low - slack) & (points <= high + slack)).all(axis=1)[facets].all(axis=1)
     origin = placement.apply(np.zeros((1, points.shape[1])))
     own = (points - origin) @ np.linalg.inv(placement.apply(np.eye(points.shape[1])) - origin)
-    chosen, spreader = np.zeros(len(facets), bool), None
+    chosen = np.zeros(len(facets), bool)
+    spreader = None
     for pick in region.picks:
         if pick.planes:
             found = _within(own, pick.planes)[facets].all(axis=1)
@@ -45,13 +47,15 @@ class _Spreader:
 
     def __init__(self, points: Floats, facets: Ints) -> None:
         self._corners = points[facets]
-        self._centres, normals = self._corners.mean(axis=1), facet_normals(points, facets)
+        self._centres = self._corners.mean(axis=1)
+        normals = facet_normals(points, facets)
         self._normals = normals / (np.linalg.norm(normals, axis=1, keepdims=True) + 1e-300)
         sides = facets.shape[1]
         label = labels(np.stack([np.delete(facets, side, axis=1) for side in range(sides)], 1).reshape(-1, sides - 1))
         order = np.argsort(label, kind="stable")
         shared = np.flatnonzero(np.diff(label[order]) == 0)
-        first, second = order[shared] // sides, order[shared + 1] // sides
+        first = order[shared] // sides
+        second = order[shared + 1] // sides
         smooth = (self._normals[first] * self._normals[second]).sum(axis=1) > np.cos(np.radians(SHARP_DEGREES))
         self._neighbours = first[smooth], second[smooth]
 
@@ -59,7 +63,8 @@ class _Spreader:
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
-        at, normal = np.array(pick.at), np.array(pick.normal)
+        at = np.array(pick.at)
+        normal = np.array(pick.normal)
         agreement = self._normals @ normal / np.linalg.norm(normal)
         allowed = agreement >= np.cos(np.radians(pick.angle)) - 1e-9
         if pick.radius:

@@ -8,7 +8,7 @@ import numpy as np
 from .._arrays import Floats, Ints
 from .._errors import TribothermError
 from .._scene.shapes import Placement, Preset
-from .mesh import facet_normals
+from .simplices import facet_normals
 
 # Edge lengths as shares of the cube root of the volume, which gives any shape about the same cell count.
 PRESET_EDGES = {"draft": 0.14, "normal": 0.085, "fine": 0.055}

@@ -101,8 +101,10 @@ def _by_tetwild(surface: Surface, edge: float, detail: float) -> Mesh:
     import pytetwild
 
     # TetWild crashes on tiny bodies and distorts those far from the origin.
-    low, high = surface.points.min(axis=0), surface.points.max(axis=0)
-    centre, diagonal = (low + high) / 2, float(np.linalg.norm(high - low))
+    low = surface.points.min(axis=0)
+    high = surface.points.max(axis=0)
+    centre = (low + high) / 2
+    diagonal = float(np.linalg.norm(high - low))
     unit = replace(surface, points=(surface.points - centre) / diagonal)
     _announce("Simplifying the surface")
     simple = _simplified(unit, triangle_budget(surface, detail))

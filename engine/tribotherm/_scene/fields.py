@@ -37,7 +37,8 @@ class Part(BaseModel):
     def _without_units(cls, content: Any, info: ValidationInfo) -> Any:
         if not isinstance(content, dict):
             return content
-        content, si = dict(content), (info.context or {}).get("si", False)
+        content = dict(content)
+        si = (info.context or {}).get("si", False)
         for name, field in cls.model_fields.items():
             hints: Any = field.json_schema_extra or {}
             if name in content and "unit" in hints:

@@ -12,7 +12,7 @@ from .laws.compliance import AnyCompliance
 from .laws.exchange import AnyExchange
 from .laws.friction import AnyFriction
 from .laws.heating import AnyHeating
-from .obstacles import Geometry, turn_less_one
+from .obstacles import Geometry, rotation_less_identity
 
 VectorOfTime = Annotated[tuple[float | str, ...], unpacked(*vector_kind(("t",)))]
 
@@ -38,7 +38,8 @@ class Motion(Part, title="Moving"):
 
     def pose(self, time: float) -> tuple[Floats, Floats]:
         """A point p of the surface at rest is at `turn @ p + offset`."""
-        turn, centre = np.eye(3) + turn_less_one(time * np.array(self.spin)), padded(self.centre or (0, 0, 0))
+        turn = np.eye(3) + rotation_less_identity(time * np.array(self.spin))
+        centre = padded(self.centre or (0, 0, 0))
         return turn, centre - turn @ centre + self.shift(time)
 
 

@@ -43,7 +43,8 @@ def breaches(law: Law) -> tuple[str, ...]:
 
 def _breaches(law: Law) -> Iterator[str]:
     name, variable = next(names for kind, names in NAMES.items() if isinstance(law, kind))
-    curve, probes = law.curve, _probes(law)
+    curve = law.curve
+    probes = _probes(law)
     values = curve.value(probes)
 
     def first(where: Floats) -> str:
@@ -90,12 +91,14 @@ def _unbounded(size: Function, sides: list[int]) -> str | None:
 
 def _jump(function: Function, probes: Floats, sign: int = 0) -> str | None:
     """Where a function jumps (down only, for `sign` -1): its change survives any narrowing of the interval."""
-    low, high = probes[:-1], probes[1:]
+    low = probes[:-1]
+    high = probes[1:]
     whole = np.abs(function(high) - function(low))
     for _ in range(40):
         middle = (low + high) / 2
         left = np.abs(function(middle) - function(low)) >= np.abs(function(high) - function(middle))
-        low, high = np.where(left, low, middle), np.where(left, middle, high)
+        low = np.where(left, low, middle)
+        high = np.where(left, middle, high)
     change = function(high) - function(low)
     size = np.nanmax(np.abs(function(np.array([1e-3, 1.0]))), initial=0)
     noise = 1e-6 * np.maximum(np.abs(function(low)), size)

@@ -32,7 +32,8 @@ def _places(lines: list[str]) -> dict[Location, int]:
     table: Location = ()
     for number, line in enumerate(lines, start=1):
         if header := HEADER.fullmatch(line):
-            table, names = (), _names(header[2])
+            table = ()
+            names = _names(header[2])
             for at, name in enumerate(names, start=1):
                 places.setdefault(table := (*table, name), number)
                 repeats[table] += header[1] == "[[" and at == len(names)

@@ -58,11 +58,13 @@ def _mistake(detail: ErrorDetails, model: type[BaseModel]) -> tuple[list[str | i
         case "union_tag_not_found" if isinstance(detail["input"], dict) and (
             near := difflib.get_close_matches("law", [*map(str, detail["input"])], n=1)
         ):
-            location, cause = [*location, near[0]], _unknown(near[0], ["law"])
+            location = [*location, near[0]]
+            cause = _unknown(near[0], ["law"])
         case "union_tag_not_found":
             cause = 'needs a law, such as law = "formula"'
         case "unit":
-            location, cause = [*location, detail["ctx"]["key"]], detail["msg"]
+            location = [*location, detail["ctx"]["key"]]
+            cause = detail["msg"]
         case "missing":
             cause = "is missing"
         case "tuple_type" if isinstance(detail["input"], dict):

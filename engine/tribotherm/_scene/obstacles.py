@@ -22,15 +22,16 @@ def axes_around(direction: Floats) -> Floats:
     return np.array([first, np.cross(third, first), third])
 
 
-def crossing(vector: Floats) -> Floats:
+def cross_matrix(vector: Floats) -> Floats:
     """The matrix of the cross product with this vector."""
     x, y, z = vector
     return np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
 
 
-def turn_less_one(angle: Floats) -> Floats:
+def rotation_less_identity(angle: Floats) -> Floats:
     """The rotation by a vector of radians, less the identity, which would drown a small turn in rounding."""
-    size, cross = math.hypot(*angle) + 1e-300, crossing(angle)
+    size = math.hypot(*angle) + 1e-300
+    cross = cross_matrix(angle)
     return np.sin(size) / size * cross + 2 * (np.sin(size / 2) / size) ** 2 * cross @ cross
 
 
@@ -148,7 +149,8 @@ class Drum(Convex, title="Cylinder"):
     _has_a_direction = field_validator("axis")(_direction)
 
     def nearest(self, points: Floats) -> tuple[Floats, Floats]:
-        (across, _, axis), offsets = _axes_of(self), points - padded(self.centre)
+        across, _, axis = _axes_of(self)
+        offsets = points - padded(self.centre)
         heights = offsets @ axis
         radii, outwards = _away(offsets - heights[:, None] * axis, across)
         excess = np.column_stack([radii - self.radius, np.abs(heights) - self.height / 2])
@@ -167,11 +169,15 @@ class Imported(Part, title="Surface file"):
 def _revolved(profile: Floats) -> tuple[Floats, Ints]:
     """Turn (radius, height) pairs around z. Triangles that collapse on the axis are left out."""
     angles = np.linspace(0, math.tau, ROUND_SEGMENTS, endpoint=False)
-    radii, heights = np.where(profile[:, :1] < 1e-9 * profile[:, 0].max(), 0, profile[:, :1]), profile[:, 1:]
+    radii = np.where(profile[:, :1] < 1e-9 * profile[:, 0].max(), 0, profile[:, :1])
+    heights = profile[:, 1:]
     points = np.stack([radii * np.cos(angles), radii * np.sin(angles), heights + 0 * angles], axis=-1)
     index = np.arange(len(profile) * ROUND_SEGMENTS).reshape(len(profile), -1)
     index = np.where(radii == 0, index[:, :1], index)
-    a, b, c, d = index[:-1], np.roll(index[:-1], -1, axis=1), np.roll(index[1:], -1, axis=1), index[1:]
+    a = index[:-1]
+    b = np.roll(index[:-1], -1, axis=1)
+    c = np.roll(index[1:], -1, axis=1)
+    d = index[1:]
     triangles = np.stack([a, b, c, a, c, d], axis=-1).reshape(-1, 3)
     return points.reshape(-1, 3), triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
 

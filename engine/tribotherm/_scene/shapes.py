@@ -116,7 +116,9 @@ class Placement(Part, title="Placement"):
 
 
 def _turn(axis: int, degrees: float) -> Floats:
-    cosine, sine = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+    cosine = math.cos(math.radians(degrees))
+    sine = math.sin(math.radians(degrees))
     if degrees % 90 == 0:  # keep flat faces exactly flat
-        cosine, sine = round(cosine), round(sine)
+        cosine = round(cosine)
+        sine = round(sine)
     return np.roll([[1, 0, 0], [0, cosine, -sine], [0, sine, cosine]], axis, axis=(0, 1))

@@ -1,4 +1,4 @@
-"""Nested lists and dictionaries of numbers and arrays, as bytes. It is not pickle, as results come from strangers."""
+"""A solver's memory as bytes. It is not pickle, as results come from strangers."""
 
 import io
 import json
@@ -8,16 +8,24 @@ from typing import Any
 
 import numpy as np
 
+from .._contact.boundary import ContactMemory
+from .._fem.state import State, Vectors
+from .energy import Energy
+from .snapshot import Snapshot
+from .tangent.part_solver import Linearisation
+
 # Raise it when the content changes. A run is then resumed by solving its steps again.
-VERSION = 2
+VERSION = 3
+RECORDS = {each.__name__: each for each in (ContactMemory, Energy, Linearisation, Snapshot, State, Vectors)}
 
 
 def packed(content: dict[str, Any]) -> bytes:
+    """It may hold lists, dictionaries, numbers, arrays and the `RECORDS`."""
     arrays: dict[str, Any] = {}
 
     def plain(value: Any) -> Any:
         if is_dataclass(value):
-            return {each.name: getattr(value, each.name) for each in fields(value)}
+            return {"record": type(value).__name__} | {each.name: getattr(value, each.name) for each in fields(value)}
         if isinstance(value, np.generic):
             return value.item()
         arrays[name := f"a{id(value)}"] = value
@@ -32,9 +40,13 @@ def unpacked(checkpoint: bytes) -> dict[str, Any] | None:
     """`None` if it is damaged, or of another version."""
     try:
         with np.load(io.BytesIO(checkpoint)) as arrays:
-            content = json.loads(
-                str(arrays["outline"]), object_hook=lambda each: arrays[each["array"]] if "array" in each else each
-            )
-    except (ValueError, KeyError, EOFError, OSError, zipfile.BadZipFile):
+
+            def restored(table: dict[str, Any]) -> Any:
+                if "array" in table:
+                    return arrays[table["array"]]
+                return RECORDS[table.pop("record")](**table) if "record" in table else table
+
+            content = json.loads(str(arrays["outline"]), object_hook=restored)
+    except (ValueError, KeyError, TypeError, EOFError, OSError, zipfile.BadZipFile):
         return None
     return content if content.get("version") == VERSION else None

@@ -1,105 +1,126 @@
 """The heat equation of one step, given the heat that deformation and friction make."""
 
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Floats, Mask
+from .._fem.state import State, Step
 from .._linalg.anderson import Anderson
-from .._physics.contact import Pairs
-from .._physics.interval import Interval
-from .._physics.loads import total
-from .._physics.problem import Problem
-from .dips import DipLimiter
-from .inverses import Inverter
+from .._linalg.blocks import BlockMatrix
+from .._terms.term import Term, residuals_by_role, tangent_of
+from .iterate import Heat
+from .limiter import UphillLinks, direction_beyond, driven_out
+from .problem import Problem
+from .tangent.inverses import Inverter
 
-ROUNDS = 12
-REFACTORS = 8
-ROUNDS_A_FACTOR_COSTS = 60
+STRICTER = 1e-3  # than the forces, which feel every error in temperature
+ESTIMATE = 1e-3  # a first guess lowers the residual by this factor
 ROUNDING = 20 * np.finfo(float).eps
+ITERATIONS_A_TANGENT = 12
+MOST_TANGENTS = 9
+ITERATIONS_A_FACTOR_COSTS = 60
+DIVERGED = 10  # times the least residual so far
 
 
 class HeatSolver:
-    """Exchange with foundations and nonlinear conduction change the matrix as the run goes.
+    """For steps of one size. Exchange and nonlinear conduction change the tangent as the run goes.
 
-    That is iterated away with the old factor; only a large change has it made again.
+    That is iterated away with the old factor, until the extra iterations have cost as much as a new one.
     """
 
-    def __init__(self, problem: Problem, inverter: Inverter, interval: Interval, temperature: Floats) -> None:
-        self._problem, self._inverter, self._held = problem, inverter, problem.held_temperatures
-        self._time, self._step, self._conduction = interval.time, interval.step, problem.conduction(interval.step)
-        self._exchanges = any(each.exchange for each in problem.scene.foundation)
-        self.factorize(temperature, problem.surroundings.at(self._time)[1], self._time)
-        self._limiter = DipLimiter(self._conduction.matrix(temperature, self._time), problem.lumped_heat)
+    def __init__(self, problem: Problem, inverter: Inverter, tangent: Floats, extra_iterations: int = 0) -> None:
+        self._problem = problem
+        self._inverter = inverter
+        self._uphill: UphillLinks | None = None
+        self._use(tangent)
+        self.extra_iterations = extra_iterations
 
-    def begin(self, time: float, base: Floats) -> None:
-        problem, self._time = self._problem, time
-        inflow, self._cooling = problem.surroundings.at(time)
-        self._known = problem.capacity @ base / self._step + total(problem.heat_sources, time) + inflow
-        self._limiter.begin(base)
-        self._prescribed, self._scale = self._held.at(time), 0.0
-        self._plain_guess: Floats | None = None
+    def estimate(self, state: State, step: Step, sources: list[Term]) -> Floats:
+        return self._iterated(state, step, [*self._problem.heat_terms, *sources], ESTIMATE)[0].temperature
 
-    def solve(self, touching: Pairs, made: Floats, guess: Floats) -> tuple[Floats, float]:
-        """The temperature, and its heat imbalance as a share of what the tolerance allows."""
-        temperature, error = self._solve_once(touching, made, guess)
-        while error <= 1 and self._limiter.guards_more(temperature):
-            temperature, error = self._solve_once(touching, made, temperature)
-        return temperature, error
+    def solve(self, state: State, step: Step, sources: list[Term], limited: Mask) -> Heat:
+        """The state's own temperature is the first guess. Conduction is `limited` at those nodes at least."""
+        while True:
+            limiter = [self._uphill_links(state, step).at(limited)] if limited.any() else []
+            state, error = self._iterated(state, step, [*self._problem.heat_terms, *sources, *limiter], 0)
+            if not (error <= 1 and (fresh := self._new_extremes(state, step, limited)).any()):
+                return Heat(state.temperature, error, limited)
+            limited = limited | fresh
 
-    def foresee(self, touching: Pairs, made: Floats, guess: Floats) -> Floats:
-        """A better guess, for the price of one solve. The motion that follows from it often needs no second round."""
-        self._plain_guess = guess = self._held.imposed(guess.copy(), self._prescribed)
-        residual, fall = self._imbalance(touching, self._known + made, guess)
-        self._scale = float(np.linalg.norm(residual))
-        overshoots = self._exchanges and (fall - self.made_at[1] > 0.5 * (self._diagonal + self.made_at[1])).any()
-        return guess + self.factor.solve(residual, 1e-3) if self._scale < np.inf and not overshoots else guess
+    def response(self, inflow: Floats, reduction: float) -> Floats:
+        """The change of temperature that a further inflow makes."""
+        parts = zip(self._problem.parts, self._inverses, strict=True)
+        return np.concatenate([inverse.solve(inflow[part.nodes], reduction) for part, inverse in parts])
 
-    def _imbalance(self, touching: Pairs, known: Floats, temperature: Floats) -> tuple[Floats, Floats]:
-        residual = known - self._conduction.apply(temperature, self._time)
-        residual += self._limiter.inflow(temperature) - self._cooling * temperature
-        if not self._exchanges:
-            return self._held.free(residual), self._cooling
-        heat, fall = touching.exchanged_heat(touching.of(temperature)[:, 0])
-        falls = touching.added(self._cooling.copy(), np.maximum(fall, 0)[:, None])
-        return self._held.free(touching.added(residual, heat[:, None])), falls
-
-    def _solve_once(self, touching: Pairs, made: Floats, guess: Floats) -> tuple[Floats, float]:
-        problem, known = self._problem, self._known + made
-        imbalance = partial(self._imbalance, touching, known)
-        best, least = self._held.imposed(guess.copy(), self._prescribed), np.inf
-        residual, fall = imbalance(best)
-        if (size := float(np.linalg.norm(residual))) > self._scale and self._plain_guess is not None:
-            # A poor forecast must not loosen the tolerance.
-            size = min(size, float(np.linalg.norm(imbalance(self._plain_guess)[0])))
-        self._scale = max(self._scale, size)
-        # Far stricter than the forces, which feel every error in temperature.
-        allowed = 1e-3 * problem.scene.solver.tolerance * self._scale + 1e-300
-        if self.wasted_rounds > ROUNDS_A_FACTOR_COSTS:
-            self.factorize(best, fall, self._time)
-        for attempt in range(REFACTORS + 1):
-            temperature, mixer = best, Anderson(ROUNDS)
-            if attempt:
-                residual, fall = imbalance(temperature)
-                self.factorize(temperature, fall, self._time)
-            for _ in range(ROUNDS):
-                change = self.factor.solve(
-                    residual, np.clip(0.5 * allowed / (np.linalg.norm(residual) + 1e-300), 1e-9, 0.5)
-                )
-                temperature = mixer.next(temperature + change, change)
-                residual, fall = imbalance(temperature)
-                floor = ROUNDING * np.linalg.norm((self._diagonal + fall) * temperature)
-                error = float(np.linalg.norm(residual) / (allowed + floor))
-                if error <= 1 or not np.isfinite(known).all():
-                    return temperature, error
-                self.wasted_rounds += not np.array_equal(fall, self.made_at[1])
-                if error < least:
-                    best, least = temperature, error
-                elif not error < 10 * least:
+    def _iterated(self, state: State, step: Step, terms: list[Term], reduction: float) -> tuple[State, float]:
+        held = self._problem.held_temperatures
+        best = replace(state, temperature=held.imposed(state.temperature, held.at(step.time)))
+        residual, allowed = self._residual(best, step, terms)
+        enough = reduction * self._problem.parts.norms(residual)
+        varies = not all(term.has_constant_tangent for term in terms)
+        least = np.inf
+        for attempt in range(MOST_TANGENTS):
+            state = best
+            if attempt or self.extra_iterations > ITERATIONS_A_FACTOR_COSTS:
+                self._use(tangent_of(terms, state, step, self._problem.assembler.zeros(1)).blocks)
+                residual, allowed = self._residual(state, step, terms)
+            mixer = Anderson(ITERATIONS_A_TANGENT)
+            error = float((self._problem.parts.norms(residual) / (allowed + enough)).max())
+            for _ in range(ITERATIONS_A_TANGENT):
+                change = self.response(-residual, 0.5 / max(error, 1))
+                state = replace(state, temperature=mixer.next(state.temperature + change, change))
+                residual, allowed = self._residual(state, step, terms)
+                error = float((self._problem.parts.norms(residual) / (allowed + enough)).max())
+                if error <= 1:
+                    return state, error
+                self.extra_iterations += varies
+                size = float(np.linalg.norm(residual))
+                if size < least:
+                    best = state
+                    least = size
+                elif not size < DIVERGED * least:
                     break
-        return best, least
+            if least == np.inf and attempt:
+                break  # the sources have overflowed
+        return state, error
 
-    def factorize(self, temperature: Floats, fall: Floats, time: float) -> None:
-        matrix = self._conduction.matrix(temperature, time)
-        self._diagonal, self.made_at, self.wasted_rounds = matrix.diagonal(), (temperature, fall, time), 0
-        self.factor = self._inverter.of(matrix.plus_diagonal(fall), self._held.fixed, np.float64)
+    def _residual(self, state: State, step: Step, terms: list[Term]) -> tuple[Floats, Floats]:
+        """Also what is allowed of it in each part."""
+        problem = self._problem
+        residuals = list(residuals_by_role(terms, state, step).values())
+        scale = np.max([problem.parts.norms(each) for each in residuals], axis=0)
+        noise = ROUNDING * problem.parts.norms(self._diagonal * state.temperature) + np.finfo(float).tiny
+        residual = problem.held_temperatures.imposed(sum(residuals[1:], residuals[0]), 0.0)
+        return residual, STRICTER * problem.scene.solver.tolerance * scale + noise
+
+    def _use(self, tangent: Floats) -> None:
+        matrix = BlockMatrix(self._problem.assembler.graph, tangent)
+        fixed = self._problem.held_temperatures.fixed
+        self.tangent = tangent
+        self.extra_iterations = 0
+        self._diagonal = matrix.diagonal()
+        self._inverses = [
+            self._inverter.of(part, self._inverter.restricted(matrix, part), fixed[part.nodes], np.float64)
+            for part in self._problem.parts
+        ]
+
+    def _uphill_links(self, state: State, step: Step) -> UphillLinks:
+        conduction = self._problem.conduction
+        if self._uphill is None or not conduction.has_constant_tangent:
+            self._uphill = UphillLinks.of(conduction.secant(state, step))
+        return self._uphill
+
+    def _new_extremes(self, state: State, step: Step, limited: Mask) -> Mask:
+        problem = self._problem
+        if not problem.heat_storage.lumped:
+            return np.zeros_like(limited)  # a consistent capacity dips whatever conduction does
+        held = problem.held_temperatures
+        starts = step.start.temperature, held.imposed(step.start.temperature, held.at(step.time))
+        lowest = problem.parts.spread(problem.parts.ranges(np.minimum(*starts))[0])
+        highest = problem.parts.spread(problem.parts.ranges(np.maximum(*starts))[1])
+        beyond = direction_beyond(state.temperature, lowest, highest)
+        if not beyond.any():
+            return np.zeros_like(limited)
+        outflow = problem.conduction.residual(state, step)
+        return driven_out(self._uphill_links(state, step), limited, state.temperature, outflow, beyond)

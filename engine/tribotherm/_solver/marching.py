@@ -1,88 +1,163 @@
 """From one step to the next: the choice of scheme, and halving a step that fails."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._contact.boundary import ContactMemory
 from .._errors import ConvergenceError
-from .._physics.boundary import Memory
-from .._physics.interval import Interval
-from .._physics.problem import Problem
-from .balance import Solution, State
-from .inverses import Inverter
-from .stepper import Stepper
-from .uniqueness import UniquenessWatch
+from .._fem.interval import EULER, SCHEMES, Interval
+from .._fem.state import State, Step
+from .._terms.stress import Survey
+from .._terms.term import tangent_of
+from .admissibility import gains_energy, is_unresolved, overshoots
+from .diagnosis import energy_gained, not_converged, not_followed, singular
+from .energy import energy_after
+from .equations import StepEquations
+from .heat import HeatSolver
+from .iterate import Iterate
+from .newton import newton
+from .predictor import curvature, predict
+from .problem import Problem
+from .snapshot import Snapshot
+from .tangent.inverses import Inverter
+from .tangent.motion_solver import MotionSolver
+from .tangent.system import Method
 
-# Each step size has its own factors.
-SIZES_KEPT = 2
+SIZES_KEPT = 2  # each step size has its own factors
+# A body that tips off an edge can need pieces a million times shorter than its step, but only a few of them.
+MOST_STRAYED_ATTEMPTS = 150
+
+
+class Solvers(NamedTuple):
+    motion: MotionSolver
+    heat: HeatSolver
+
+
+class Failure(NamedTuple):
+    message: str
+    strayed: bool = False
+
+
+@dataclass(frozen=True)
+class Solution:
+    """An accepted step."""
+
+    snapshot: Snapshot
+    step: Step
+    iterate: Iterate
+    survey: Survey
+    solvers: Solvers
 
 
 class March:
-    def __init__(self, problem: Problem, inverter: Inverter) -> None:
-        self._problem, self._time = problem, problem.scene.time
-        displacement, velocity, temperature = problem.initial_state()
-        memory, self.first_pairs = problem.boundary.first_memory(displacement, self._time.step)
-        problem.solid.begin(Interval.standstill(self._time.step), displacement, None)
-        problem.solid.deform(np.zeros_like(velocity))
-        forces = np.zeros_like(self.first_pairs.normals)
-        self.state = self._before = State(displacement, velocity, temperature, problem.solid.strain, forces, memory)
-        self._inverter, self._watch = inverter, UniquenessWatch()
-        self._steppers: dict[float, Stepper] = {}
-        self._stepper_for(Interval(0.0, self._time.step, self._time.step, False), self.state).examine_whole_region(
-            self.first_pairs
-        )
+    def __init__(self, problem: Problem, inverter: Inverter, method: Method, start: Snapshot) -> None:
+        self.last = start
+        self.iterations = 0  # since the last call of `advance`, with those of attempts that were given up
+        self._strayed_attempts = 0
+        self._before_last = start
+        self._problem = problem
+        self._inverter = inverter
+        self._method = method
+        self._solvers: dict[float, Solvers] = {}
 
     def advance(self, start: float, time: float) -> Iterator[Solution]:
-        """The step's solution, or those of its parts. `state` moves on once all have converged."""
-        interval = Interval(start, time, self._time.step, self._time.scheme == "bdf2" and start > 0)
-        state = self.state
-        for solution in self._solved(interval, self.state, self._before, self._problem.scene.solver.max_cuts):
-            state = solution.state
+        """The step's solution, or those of its pieces. `last` moves on once all are accepted."""
+        scene = self._problem.scene
+        scheme = SCHEMES[scene.time.scheme] if start > 0 else EULER
+        snapshot = self.last
+        self.iterations = 0
+        self._strayed_attempts = 0
+        interval = Interval(start, time, scene.time.step, scheme)
+        for solution in self._solved(interval, self.last, self._before_last, scene.solver.max_cuts):
+            snapshot = solution.snapshot
             yield solution
-        self._before, self.state = self.state, state
+        self._before_last = self.last
+        self.last = snapshot
+
+    def solvers_for(self, step: Step, state: State) -> Solvers:
+        """New ones are made for the tangents at `state`."""
+        problem = self._problem
+        solvers = self._solvers.pop(step.size, None)
+        if solvers is None:
+            while len(self._solvers) >= SIZES_KEPT:
+                del self._solvers[next(iter(self._solvers))]
+            motion = MotionSolver(problem, self._inverter, self._method, step, state)
+            conduction = tangent_of(problem.heat_terms, state, step, problem.assembler.zeros(1))
+            solvers = Solvers(motion, HeatSolver(problem, self._inverter, conduction.blocks))
+        self._solvers[step.size] = solvers
+        return solvers
 
     def remember(self) -> dict[str, Any]:
-        steppers = [each.remember() for each in self._steppers.values()]
-        return {"states": (self._before, self.state), "turns": self._problem.solid.turns, "steppers": steppers}
+        """With the tangents that were factored, as the rounding of later steps depends on them."""
+        solvers = [
+            {"size": size, "motion": motion.remember(), "heat": (heat.tangent, heat.extra_iterations)}
+            for size, (motion, heat) in self._solvers.items()
+        ]
+        before_last = None if self._before_last is self.last else self._before_last
+        return {"last": self.last, "before_last": before_last, "solvers": solvers}
 
     def recall(self, memory: dict[str, Any]) -> None:
-        solid, first, self._steppers = self._problem.solid, self._steppers, {}
-        self._before, self.state = (State(**each | {"memory": Memory(**each["memory"])}) for each in memory["states"])
-        for each in memory["steppers"]:
-            interval, temperature = Interval(**each["begun_at"][0]), each["begun_at"][1]
-            if not (solid.is_linear and interval.start == 0 and interval.step in first):
-                first.clear()
-                solid.recall(each["solid"])
-                first[interval.step] = Stepper(self._problem, self._inverter, interval, temperature, self._watch)
-            self._steppers[interval.step] = first.pop(interval.step)
-            self._steppers[interval.step].recall(each)
-        solid.turns = memory["turns"]
+        problem = self._problem
+        self.last = memory["last"]
+        self._before_last = memory["before_last"] or self.last
+        for each in memory["solvers"]:
+            step = Step.first(Interval.standstill(each["size"]), self.last.state)
+            motion = MotionSolver(problem, self._inverter, self._method, step, self.last.state, each["motion"])
+            self._solvers[each["size"]] = Solvers(motion, HeatSolver(problem, self._inverter, *each["heat"]))
 
-    def _solved(self, interval: Interval, last: State, before_last: State, cuts: int) -> Iterator[Solution]:
-        try:
-            solution = self._stepper_for(interval, last).solve(interval, last, before_last)
-        except (ConvergenceError, np.linalg.LinAlgError):
-            if not cuts:
-                raise
+    def _solved(self, interval: Interval, last: Snapshot, before_last: Snapshot, cuts: int) -> Iterator[Solution]:
+        outcome = self._attempt(interval, last, before_last)
+        if isinstance(outcome, Solution):
+            yield outcome
+        elif interval.scheme is not EULER:
+            yield from self._solved(replace(interval, scheme=EULER), last, before_last, cuts)
+        elif cuts and self._strayed_attempts < MOST_STRAYED_ATTEMPTS:
+            self._strayed_attempts += outcome.strayed
+            cuts -= not outcome.strayed
+            middle = (interval.start + interval.time) / 2
+            for start, time in ((interval.start, middle), (middle, interval.time)):
+                for solution in self._solved(Interval(start, time, interval.length / 2), last, last, cuts):
+                    last = solution.snapshot
+                    yield solution
         else:
-            yield solution
-            return
-        middle, half = (interval.start + interval.time) / 2, interval.length / 2
-        for part in (Interval(interval.start, middle, half, False), Interval(middle, interval.time, half, False)):
-            for solution in self._solved(part, last, last, cuts - 1):
-                last = solution.state
-                yield solution
+            raise ConvergenceError(outcome.message)
 
-    def _stepper_for(self, interval: Interval, state: State) -> Stepper:
-        stepper = self._steppers.pop(interval.step, None)
-        if stepper is None:
-            # BDF2's first step is by backward Euler, whose factors are then of no more use.
-            while len(self._steppers) >= (1 if interval.second_order else SIZES_KEPT):
-                del self._steppers[next(iter(self._steppers))]
-            solid = self._problem.solid
-            solid.begin(interval, state.displacement, state.strain)
-            solid.deform(np.zeros_like(state.velocity) if solid.is_corotational else state.velocity)
-            stepper = Stepper(self._problem, self._inverter, interval, state.temperature, self._watch)
-        self._steppers[interval.step] = stepper
-        return stepper
+    def _attempt(self, interval: Interval, last: Snapshot, before_last: Snapshot) -> Solution | Failure:
+        problem = self._problem
+        step = Step.after(interval, last.state, before_last.state)
+        try:
+            solvers = self.solvers_for(step, last.state)
+            equations = StepEquations(problem, step, last, *solvers)
+            guess = equations.first_iterate(*predict(problem, step, last, before_last, solvers.motion.stiff_parts))
+            limit = problem.scene.solver.max_iterations
+            iterate, iterations, strayed = newton(equations, solvers.motion.corrector(step), guess, limit)
+        except np.linalg.LinAlgError:
+            return Failure(singular(step))
+        self.iterations += iterations
+        if strayed:
+            return Failure(not_followed(step), strayed=True)
+        if not iterate.converged:
+            return Failure(not_converged(problem, step, iterate, iterations))
+
+        survey = problem.stress.survey(iterate.state, step, problem.parts)
+        energy = energy_after(problem, step, iterate, survey, last.energy, before_last.energy)
+        if gains_energy(problem, step, iterate, energy, last.energy, before_last.energy):
+            return Failure(energy_gained(problem, step, iterate))
+        if not interval.scheme.dissipative and (
+            is_unresolved(problem, step, iterate, energy, last.energy, before_last.energy)
+            or overshoots(problem, step, iterate.state)
+        ):
+            return Failure("The motion is not smooth enough for this scheme.")
+
+        displacement = problem.parts.recentred(iterate.state.displacement)
+        state = replace(iterate.state, displacement=displacement, history=survey.history)
+        contact = iterate.contact
+        inside = np.zeros(len(contact.forces), bool)
+        trial_depth = contact.points.depth(contact.velocity - contact.compliance * contact.forces[contact.active])
+        inside[contact.active] = trial_depth > contact.points.rounding
+        memory = ContactMemory(contact.located.searches, inside)
+        snapshot = Snapshot(state, memory, contact.forces, energy, curvature(state.velocity, last, before_last))
+        return Solution(snapshot, step, iterate, survey, solvers)

@@ -1,100 +1,148 @@
 """A run, step by step."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
-from .._errors import ModelWarning, TribothermError
-from .._frame import Frame
+from .._arrays import Floats
+from .._contact.fields import ContactFields
+from .._contact.laws import Reaction, react
+from .._contact.points import ContactPoints
+from .._contact.search import Sweep
+from .._errors import TribothermError
+from .._fem.interval import Interval
+from .._fem.state import Step
 from .._linalg.threads import single_threaded_blas
-from .._mesh.foundations import Obstacle
-from .._mesh.mesh import Mesh
-from .._physics.problem import Problem
-from .._scene.mistakes import key_name
-from .._scene.scene import Scene
-from .accounts import Accounts
-from .checkpoint import packed, unpacked
-from .inverses import Inverter
+from .._results.frame import FIELD_NAMES, Frame
+from .._terms.stress import Survey
+from .checkpoint import packed
+from .diagnosis import singular
+from .energy import initial_energy
 from .marching import March
-from .renumbering import renumbered
+from .methods import method_for
+from .problem import Problem
+from .snapshot import Snapshot
+from .tangent.inverses import Inverter
+from .uniqueness import UniquenessWatch
 from .validity import ValidityWatch
 
 
 class Simulation:
-    """From a `checkpoint` it goes on exactly as if it had never stopped. An unusable one starts it from time 0.
+    """From the `memory` of a checkpoint it goes on exactly as if it had never stopped."""
 
-    `first_end` is the end time that an automatic hardness is chosen for, which must not change when a run is extended.
-    """
+    _shown: tuple[Step, Survey, ContactPoints, Reaction]  # what the next frame needs besides the state
 
-    def __init__(
-        self,
-        scene: Scene,
-        mesh: Mesh,
-        obstacles: list[Obstacle],
-        checkpoint: bytes = b"",
-        first_end: float | None = None,
-    ) -> None:
-        for key, reason in scene.warnings():
-            location = [int(part) if part.isdigit() else part for part in key.split(".")]
-            warnings.warn(f"{key_name(location)}: {reason}", ModelWarning, stacklevel=1)
-        self._time, memory = scene.time, unpacked(checkpoint) if checkpoint else None
-        self.step, self._iterations, self._residual = 0, 0, 0.0
-        with single_threaded_blas(), _numerical_trouble_explained():
-            mesh, self._places = renumbered(mesh)
-            problem = Problem(scene.changed({"time.end": first_end}) if first_end else scene, mesh, obstacles)
-            self._inverter = Inverter(problem, memory["solver"] if memory else scene.solver.linear)
-            self._march, self._validity = March(problem, self._inverter), ValidityWatch(problem)
-            self._accounts = Accounts(problem, self._march.state, self._march.first_pairs, self._validity.strain_limit)
+    def __init__(self, problem: Problem, memory: dict[str, Any] | None = None) -> None:
+        self.step = 0
+        self._problem = problem
+        self._time = problem.scene.time
+        self._residual = 0.0
+        self._contact_fields = ContactFields(problem.contact.region)
+        self._nodal_volumes = problem.basis.nodal_weights()
+        self._uniqueness = UniquenessWatch(problem)
+        with _numerical_work():
+            self._start, points = self._initial_snapshot()
+            self._validity = ValidityWatch(problem, self._start, points)
+            self.inverter = Inverter(problem, memory["inverter"] if memory else problem.scene.solver.linear)
+            self._march = March(problem, self.inverter, method_for(problem), self._start)
             if memory:
                 self.step = memory["step"]
                 self._march.recall(memory["march"])
-                self._accounts.recall(memory["accounts"])
+            else:
+                self._prepare(points)
 
-    def advance(self) -> None:
-        start, self._iterations, self._residual = self._time.at(self.step), 0, 0.0
-        with single_threaded_blas(), _numerical_trouble_explained():
-            for solution in self._march.advance(start, self._time.at(self.step + 1)):
-                self._accounts.record(solution, self._time.stores(self.step + 1))
-                self._validity.examine(solution, self._accounts.survey.strained_volume)
-                self._iterations += solution.rounds
-                self._residual = max(self._residual, solution.residual)
+    def advance(self) -> int:
+        """Returns the number of pieces that the step was cut into."""
+        pieces = 0
+        tolerance = self._problem.scene.solver.tolerance
+        self._residual = 0.0
+        with _numerical_work():
+            for solution in self._march.advance(self._time.at(self.step), self._time.at(self.step + 1)):
+                iterate = solution.iterate
+                self._shown = solution.step, solution.survey, iterate.contact.points, iterate.balance.reaction
+                self._residual = max(self._residual, tolerance * iterate.errors["force"])
+                pieces += 1
+                self._validity.examine(solution)
+                self._uniqueness.examine(solution)
         self.step += 1
+        return pieces
 
     def frame(self) -> Frame:
-        """Of a step that is stored. Its arrays are copies, so nothing that a caller does can change the run."""
-        state, accounts = self._march.state, self._accounts
-        nodal = state.displacement, state.velocity, state.temperature[:, 0]
-        displacement, velocity, temperature = (each.take(self._places, axis=0) for each in nodal)
-        with _numerical_trouble_explained():
-            fields = {name: values.take(self._places, axis=0) for name, values in accounts.fields().items()}
+        """Of the last step, in the order of the mesh that the problem was given."""
+        problem = self._problem
+        state = self._march.last.state
+        step, survey, points, reaction = self._shown
+        with _numerical_work():
+            fields = self._contact_fields.of(points, reaction, problem.shape(state))
+            fields["von_mises"] = (survey.weighted_von_mises / self._nodal_volumes)[:, 0]
+            fields["heat_flux"] = problem.conduction.weighted_flux(state, step) / self._nodal_volumes
+            fields = {name: self._reordered(fields[name].astype(np.float32)) for name in FIELD_NAMES}
+            energy = self._energy()
+        forces = np.einsum("pij,pi->pj", points.frames, reaction.forces)
+        on_foundations = [-forces[group].sum(axis=0) for _, group in points.groups]
         return Frame(
-            self.step,
-            self._time.at(self.step),
-            displacement,
-            velocity,
-            temperature,
-            self._iterations,
-            self._residual,
-            fields,
-            accounts.energy(),
-            accounts.foundation_forces.copy(),
+            step=self.step,
+            time=self._time.at(self.step),
+            displacement=self._reordered(problem.parts.total(state.displacement)),
+            velocity=self._reordered(problem.parts.total(state.velocity)),
+            temperature=self._reordered(state.temperature[:, 0]),
+            iterations=self._march.iterations,
+            residual=self._residual,
+            fields=fields,
+            energy=energy,
+            foundation_forces=np.reshape(on_foundations, (-1, problem.mesh.dimension)),
         )
 
     def checkpoint(self) -> bytes:
-        parts = {"march": self._march.remember(), "accounts": self._accounts.remember()}
-        return packed({"step": self.step, "solver": self._inverter.name, **parts})
+        return packed({"step": self.step, "inverter": self.inverter.name, "march": self._march.remember()})
+
+    def _initial_snapshot(self) -> tuple[Snapshot, ContactPoints]:
+        """Also all contact points, as they are at rest."""
+        problem = self._problem
+        state = problem.initial_state()
+        step = Step.first(Interval.standstill(self._time.step), state)
+        sweep = Sweep(problem.parts, step.interval, state.displacement, state.displacement)
+        memory = problem.contact.first_memory(sweep.after)
+        rest = state.velocity * 0
+        points = problem.contact.locate(sweep, rest, memory).points
+        depth = points.depth(points.relative_velocity(rest))
+        memory.inside[:] = depth > points.rounding
+        survey = problem.stress.survey(problem.moved(state, step, rest), step, problem.parts)
+        none = np.empty((0, problem.mesh.dimension))
+        unloaded = points.only(np.empty(0, int))
+        self._shown = (
+            step,
+            survey,
+            unloaded,
+            react(unloaded, none, none, none),
+        )
+        energy = initial_energy(problem, state, survey, points, depth)
+        return Snapshot(state, memory, np.zeros((len(points), problem.mesh.dimension)), energy), points
+
+    def _prepare(self, points: ContactPoints) -> None:
+        """Factors are made before the first frame, so that a run that cannot start replaces no result."""
+        step = Step.first(Interval(0.0, self._time.step, self._time.step), self._start.state)
+        try:
+            solvers = self._march.solvers_for(step, self._start.state)
+        except np.linalg.LinAlgError:
+            raise TribothermError(singular(step)) from None
+        self._uniqueness.clear_if_safe(points, self._start.state, solvers)
+
+    def _energy(self) -> dict[str, float]:
+        last = self._march.last
+        warming = last.state.temperature - self._start.state.temperature
+        heat = float(np.vdot(self._problem.heat_storage.nodal_capacities, warming))
+        imbalance = float((self._start.energy.unspent - last.energy.unspent).sum())
+        return last.energy.by_name() | {"heat": heat, "imbalance": imbalance}
+
+    def _reordered(self, nodal: Floats) -> Floats:
+        return nodal.take(self._problem.parts.places, axis=0)
 
 
 @contextmanager
-def _numerical_trouble_explained() -> Iterator[None]:
-    try:
-        # An overflow is caught by the convergence check, which explains it better than a warning.
-        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            yield
-    except np.linalg.LinAlgError:
-        raise TribothermError(
-            "The body's inertia or heat capacity is lost in rounding beside its stiffness or conductivity. "
-            "Check the material's units, or use a smaller time step."
-        ) from None
+def _numerical_work() -> Iterator[None]:
+    # An overflow is caught by the check of convergence, which explains it better than a warning.
+    with single_threaded_blas(), np.errstate(over="ignore", invalid="ignore", divide="ignore", under="ignore"):
+        yield

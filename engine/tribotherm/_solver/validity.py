@@ -1,56 +1,154 @@
-"""Warnings for a run that leaves the range in which its model holds."""
+"""Warnings for a run that leaves the range in which its model holds. Each is given once."""
 
 import warnings
 
 import numpy as np
 
+from .._contact.laws import checked_values
+from .._contact.overlap import overlaps
+from .._contact.points import ContactPoints
 from .._errors import ModelWarning
-from .._physics.problem import Problem
-from .._physics.scales import allowed_depth
+from .._fem.interval import Interval
+from .._fem.state import Step
 from .._scene.laws.compliance import AutomaticCompliance
-from .balance import Solution
+from .._scene.mistakes import key_location, key_name
+from .._terms.term import residuals_by_role
+from .marching import Solution
+from .problem import Problem
+from .scales import allowed_depth
+from .snapshot import Snapshot
 
-# Linear kinematics swell a body that has turned this far by 3%.
-LINEAR_DEGREES = 10
-STRAIN_LIMITS = {"linear": 0.1, "corotational": 0.3}
-SUNK_SHARE = 0.15  # of the body's size
-STRAINED_SHARE = 0.05  # of the volume; a few cells at a point of contact do not count
+LINEAR_DEGREES = 10  # linear kinematics swell a body that has turned this far by 3%
+SUNK = 0.15  # of the body's size
+STRAINED = 0.05  # of the volume; a few cells at a point of contact do not count
+SETTLED = 2  # a body that starts inside is at rest there if it is pushed with at most this many times its loads
+LOST = 0.05  # of the energy in play
+# A sudden load on a stiff body loses half its work to ringing that no frame could show. It has next to no motion.
+MOVING = 0.1
+STRUCK = 2  # an impact multiplies the contact force by more than this in one step, and ends in the next
+EARLY_STEPS = 40  # backward Euler loses 1/n of the work of a fall of n steps, which is no reason to warn yet
 
 
 class ValidityWatch:
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._said = problem, set[str]()
-        mesh = problem.mesh
-        self._size, self._volume = np.ptp(mesh.points, axis=0).max(), mesh.volumes.sum()
-        self.strain_limit = STRAIN_LIMITS[problem.scene.body[0].kinematics]
-        # The volume's mean of a displacement's gradient, as weights on the nodes.
-        weighted = problem.elements.gradients * (mesh.volumes / mesh.volumes.sum())[:, None, None]
-        self._mean_slope = np.array(
-            [np.bincount(mesh.cells.ravel(), axis.ravel()) for axis in np.moveaxis(weighted, 2, 0)]
-        )
+    def __init__(self, problem: Problem, start: Snapshot, points: ContactPoints) -> None:
+        """`points` are all contact points at the start."""
+        self._problem = problem
+        self._said: set[str] = set()
+        self._size = np.ptp(problem.mesh.points, axis=0).max()
+        self._volumes = problem.parts.sums(problem.basis.nodal_weights())[:, 0]
+        self._start = start.energy
+        self._unspent = start.energy.unspent
+        self._greatest_stores = start.energy.stores
+        self._lost_in_impacts = np.zeros(len(problem.parts))
+        self._normal_forces = np.where(start.energy.in_contact, np.inf, 0)
+        self._was_struck = np.zeros(len(problem.parts), bool)
+        basis = problem.basis
+        weighted = np.einsum("cp,cpai->ica", basis.weights, basis.gradients)
+        self._summed_gradients = np.array([np.bincount(basis.cells.ravel(), axis.ravel()) for axis in weighted])
+        for key, reason in problem.scene.warnings():
+            self._say(f"{key_name(key_location(key))}: {reason}")
+        self._examine_parts()
+        self._overlapping = self._examine_start(start, points)
 
-    def examine(self, solution: Solution, strained_volume: float) -> None:
-        kinematics, time = self._problem.scene.body[0].kinematics, solution.interval.time
-        slope = self._mean_slope @ solution.state.displacement
-        if kinematics == "linear" and np.degrees(np.linalg.norm(slope - slope.T) / 8**0.5) > LINEAR_DEGREES:
+    def examine(self, solution: Solution) -> None:
+        since = f"From t = {solution.step.time:.6g} "
+        self._examine_deformation(solution, since)
+        self._examine_depths(solution, since)
+        if not self._overlapping:  # the energy of an overlap has been explained already
+            self._examine_energy(solution)
+
+    def _examine_parts(self) -> None:
+        parts = self._problem.parts
+        if len(parts) > 1:
+            self._say(f"The mesh has {len(parts)} separate parts. They are not joined, and pass through each other.")
+        if hinged := [part for part in parts if len(part.pieces) > 1]:
+            joints = np.bincount(np.concatenate(hinged[0].pieces)) > 1
+            place = ", ".join(f"{x:.4g}" for x in self._problem.mesh.points[hinged[0].nodes][joints.argmax()])
             self._say(
-                time,
-                f"the body has turned by more than {LINEAR_DEGREES}°, and swells. Use corotational kinematics.",
+                f"Pieces of the mesh share only an edge or a point, as at ({place}). "
+                "They swing about it as on a hinge, and pass through each other."
             )
-        if strained_volume > STRAINED_SHARE * self._volume:
-            limit = self.strain_limit
-            self._say(time, f"strains exceed {limit:.0%}, beyond which {kinematics} kinematics are only a rough guide.")
-        for foundation, (_, part) in zip(self._problem.scene.foundation, solution.pairs.groups(), strict=True):
-            law, depth = foundation.compliance, solution.reaction.depth[part].max(initial=0)
-            if depth > SUNK_SHARE * self._size:
-                self._say(time, f"the body has sunk far into {foundation.name}. Its compliance may be too soft.")
-            if isinstance(law, AutomaticCompliance) and depth > allowed_depth(law, self._size):
-                self._say(
-                    time,
-                    f"the body is deeper in {foundation.name} than allowed. Give a linear law with a greater hardness.",
-                )
 
-    def _say(self, time: float, message: str) -> None:
+    def _examine_start(self, start: Snapshot, points: ContactPoints) -> set[int]:
+        """Returns the foundations that it warned of."""
+        problem = self._problem
+        state = start.state
+        positions = problem.mesh.points + problem.parts.total(state.displacement)
+        depth = np.maximum(points.depth(points.relative_velocity(state.velocity * 0)), 0)
+        step = Step.first(Interval(0.0, problem.scene.time.step, problem.scene.time.step), state)
+        loads = residuals_by_role([term for term in problem.motion_terms if term.role == "load"], state, step)["load"]
+        overlapping = set()
+        for index, (foundation, group) in enumerate(points.groups):
+            pressures = checked_values(foundation.compliance, foundation.compliance.curve, depth[group])
+            force = points.weights[group] @ pressures
+            if 0 < force <= SETTLED * np.linalg.norm(loads.sum(axis=0)):
+                continue
+            if overlaps(problem.contact.region, problem.contact.obstacles[index], positions):
+                overlapping.add(index)
+                self._say(
+                    f"The body starts inside {foundation.name}, and may be thrown out of it or be caught in it. "
+                    "Unless that is meant as a press fit, move one of them."
+                )
+        return overlapping
+
+    def _examine_deformation(self, solution: Solution, since: str) -> None:
+        problem = self._problem
+        if not problem.kinematics.follows_rotation:
+            displacement = solution.iterate.state.displacement.relative
+            for part in problem.parts:
+                gradient = self._summed_gradients[:, part.nodes] @ displacement[part.nodes] / self._volumes[part.index]
+                if np.degrees(np.linalg.norm(gradient - gradient.T) / 8**0.5) > LINEAR_DEGREES:
+                    turned = f"the body has turned by more than {LINEAR_DEGREES}°, and swells."
+                    self._say(f"{turned} Use corotational kinematics.", since)
+        if (solution.survey.strained_volume > STRAINED * self._volumes).any():
+            strained = f"strains exceed {problem.kinematics.strain_limit:.0%}"
+            kinematics = problem.scene.body[0].kinematics
+            self._say(f"{strained}, beyond which {kinematics} kinematics are only a rough guide.", since)
+        if solution.survey.inverted_points.any():
+            self._say("some cells are inverted: the load crushes them inside out, which no real material does.", since)
+
+    def _examine_depths(self, solution: Solution, since: str) -> None:
+        depths = solution.iterate.balance.reaction.depth
+        for index, (_, group) in enumerate(solution.iterate.contact.points.groups):
+            foundation = self._problem.scene.foundation[index]
+            law = foundation.compliance
+            depth = depths[group].max(initial=0) * (index not in self._overlapping)
+            if isinstance(law, AutomaticCompliance):
+                if depth > allowed_depth(law, self._size):
+                    self._say(f"the body is deeper in {foundation.name} than allowed: something forces it in.", since)
+            elif depth > SUNK * self._size:
+                self._say(f"the body has sunk far into {foundation.name}. Its compliance may be too soft.", since)
+
+    def _examine_energy(self, solution: Solution) -> None:
+        energy = solution.snapshot.energy
+        self._greatest_stores = np.maximum(self._greatest_stores, energy.stores)
+        parts = self._problem.parts
+        contact = solution.iterate.contact
+        forces = np.bincount(contact.points.part, contact.forces[contact.active, 0], len(parts))
+        is_struck = forces > STRUCK * self._normal_forces
+        self._lost_in_impacts += (self._unspent - energy.unspent) * (is_struck | self._was_struck)
+        self._was_struck = is_struck
+        self._normal_forces = forces
+        self._unspent = energy.unspent
+        lost = self._start.unspent - energy.unspent
+        in_play = np.maximum(self._greatest_stores.max(axis=0), np.abs(energy.supplies).sum(axis=0))
+        noise = solution.iterate.balance.allowed * self._problem.parts.sizes * np.finfo(float).eps ** 0.5
+        serious = (lost > LOST * in_play + noise) & (self._greatest_stores[0] > MOVING * lost)
+        time = self._problem.scene.time
+        is_early = solution.step.time < time.at(min(EARLY_STEPS, time.steps))
+        if is_early or not serious.any() or "energy" in self._said:
+            return
+        self._said.add("energy")
+        if (self._lost_in_impacts > lost / 2)[serious].any():
+            cause = "because the step is too long to follow an impact. Any bounce is too low; use a smaller step"
+        else:
+            advice = (
+                'scheme = "bdf2" or a smaller step' if self._problem.scene.time.scheme == "euler" else "a smaller step"
+            )
+            cause = f"by damping spin or vibration. Use {advice}"
+        self._say(f"By t = {solution.step.time:.6g} the time scheme has lost over {LOST:.0%} of the energy, {cause}.")
+
+    def _say(self, message: str, since: str = "") -> None:
         if message not in self._said:
             self._said.add(message)
-            warnings.warn(f"From t = {time:.6g} {message}", ModelWarning, stacklevel=1)
+            warnings.warn(since + message, ModelWarning, stacklevel=1)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Floats
-from .._frame import Frame
 from .._mesh.mesh import Mesh
-from .._result import Result
+from .._results.frame import Frame
+from .._results.result import Result
 
 NEAREST_CELLS = (4, 32)
 
@@ -19,15 +19,18 @@ def interpolation(source: Mesh, points: Floats) -> Any:
     from scipy.spatial import KDTree
 
     corners = source.points[source.cells]
-    to_local, centres = np.linalg.inv(corners[:, 1:] - corners[:, :1]), KDTree(corners.mean(axis=1))
-    holders, weights = np.zeros(len(points), int), np.full((len(points), source.dimension + 1), -np.inf)
+    to_local = np.linalg.inv(corners[:, 1:] - corners[:, :1])
+    centres = KDTree(corners.mean(axis=1))
+    holders = np.zeros(len(points), int)
+    weights = np.full((len(points), source.dimension + 1), -np.inf)
     for count in NEAREST_CELLS:
         open_ = np.flatnonzero(weights.min(axis=1) < -1e-9)
         for cells in centres.query(points[open_], list(range(1, min(count, len(corners)) + 1)))[1].T:
             local = np.einsum("ni,nij->nj", points[open_] - corners[cells, 0], to_local[cells])
             local = np.column_stack([1 - local.sum(axis=1), local])
             deeper = local.min(axis=1) > weights[open_].min(axis=1)
-            holders[open_[deeper]], weights[open_[deeper]] = cells[deeper], local[deeper]
+            holders[open_[deeper]] = cells[deeper]
+            weights[open_[deeper]] = local[deeper]
     rows = np.arange(0, weights.size + 1, weights.shape[1])
     return csr_array((weights.ravel(), source.cells[holders].ravel(), rows), (len(points), len(source.points)))
 
@@ -36,13 +39,14 @@ class Reference:
     """A fine solution, to measure others against."""
 
     def __init__(self, result: Result) -> None:
-        from .._physics.assembly import Elements
+        from .._fem.assembly import Assembler
+        from .._fem.basis import Basis
 
         self.result = result
-        elements, eye = Elements(result.mesh), np.eye(result.mesh.dimension)
-        self._h1 = (
-            elements.mass(np.ones(1)).to_scipy() + elements.stiffness(eye[None, None, :, None, :]).to_scipy()
-        ).tocsr()
+        assembler = Assembler(Basis(result.mesh.points, result.mesh.cells, degree=1))
+        (mass,) = assembler.masses(np.ones(1))
+        laplacian = assembler.diffusion(np.array([[1.0, 1, 1, 0, 0, 0]]), np.ones(1))
+        self._h1 = (mass.to_scipy() + laplacian.to_scipy()).tocsr()
         time = result.scene.time
         self._times = np.minimum(np.arange(len(result)) * time.store_every, time.steps) * time.step
 

@@ -50,7 +50,8 @@ class Study:
         """Write `convergence.csv` and `convergence.png`."""
         from .figures import convergence_figure, save_figure
 
-        table, plot = Path(folder, "convergence.csv"), Path(folder, "convergence.png")
+        table = Path(folder, "convergence.csv")
+        plot = Path(folder, "convergence.png")
         make_folder(Path(folder))
         with replacing(table) as draft, draft.open("w", newline="") as file:
             writer = csv.DictWriter(file, list(self.rows[0]))
@@ -96,14 +97,16 @@ class Plan:
         reference_step: float,
         progress: Progress | None,
     ) -> None:
-        self._scene, self._fine = scene, (reference_edge, reference_step)
+        self._scene = scene
+        self._fine = (reference_edge, reference_step)
         self._runs = [(edge, step) for edge in (*edges, reference_edge) for step in (*steps, reference_step)][:-1]
         if not self._runs:
             raise TribothermError("A study needs at least one edge or step that is coarser than the reference.")
         for pair in (*self._runs, self._fine):
             self.variant(*pair)  # refuses what is not valid before any work is done
         self._progress = progress or (lambda *_: None)
-        self._done, self._total = 0.0, sum(self._work(*pair) for pair in (*self._runs, self._fine))
+        self._done = 0.0
+        self._total = sum(self._work(*pair) for pair in (*self._runs, self._fine))
 
     def variant(self, edge: float, step: float) -> Scene:
         mesh = {"body.0.mesh.edge": edge} if edge else {}
@@ -112,7 +115,8 @@ class Plan:
     @contextmanager
     def reference(self) -> Iterator[Reference]:
         """Its frames wait in a temporary file, so that memory does not grow with them."""
-        scene, name = self.variant(*self._fine), "Running the reference"
+        scene = self.variant(*self._fine)
+        name = "Running the reference"
 
         def report(done: int, total: int) -> None:
             self._report(name, self._fine, done / total)
@@ -125,11 +129,13 @@ class Plan:
             yield Reference(result)
 
     def study(self, reference: Reference) -> Study:
-        rows, meshed = [], None
+        rows = []
+        meshed = None
         for edge, step in self._runs:
             scene = self.variant(edge, step)
             if edge != meshed:
-                mesh, meshed = reference.result.mesh if edge == self._fine[0] else self._mesh(scene), edge
+                mesh = reference.result.mesh if edge == self._fine[0] else self._mesh(scene)
+                meshed = edge
                 onto = interpolation(mesh, reference.result.mesh.points)
             squares = np.zeros(2)
             for frame in simulate(scene, mesh):

@@ -14,7 +14,7 @@ from .._arrays import Floats, bounds_of
 from .._export.footage import Footage
 from .._export.picture import add_colour_bar, draw_frame
 from .._files import replacing
-from .._frame import Frame
+from .._results.frame import Frame
 
 SYMBOLS = {"edge": "h", "step": "k"}
 

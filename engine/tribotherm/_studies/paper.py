@@ -15,7 +15,7 @@ from .._errors import TribothermError
 from .._export.footage import Footage
 from .._files import PathLike, replacing
 from .._mesh.keeping import build_mesh
-from .._result import Result
+from .._results.result import Result
 from .._run import run
 from .._scene.scene import Scene
 from .._scene.text import load_scene
@@ -48,7 +48,8 @@ def reproduce_paper(
     """
     if only not in (None, "2d", "3d"):
         raise TribothermError(f'only must be "2d" or "3d", not {only!r}.')
-    folder, report = Path(folder), progress or (lambda *_: None)
+    folder = Path(folder)
+    report = progress or (lambda *_: None)
     scenes = {name: _example(f"paper-3d-{file}") for name, file in SIMULATIONS.items()}
     if bunny and only != "2d":
         body = with_bunny(scenes["base"], bunny, "draft" if quick else "fine").to_dict()["body"]
@@ -78,7 +79,8 @@ def _in_2d(folder: Path, quick: bool, progress: Progress) -> dict[str, Any]:
     from .figures import save_figure, temperature_and_error
 
     finest_edge, finest_step = (5, 7) if quick else (7, 9)
-    edges, steps = [2.0**-power for power in range(2, finest_edge)], [2.0**-power for power in range(4, finest_step)]
+    edges = [2.0**-power for power in range(2, finest_edge)]
+    steps = [2.0**-power for power in range(4, finest_step)]
     plan = Plan(_example("squeezed-block"), edges, steps, 2.0**-finest_edge, 2.0**-finest_step, progress)
     pictured = plan.variant(2.0 ** (2 - finest_edge), 2.0**-finest_step).changed(
         {"time.store_every": 2**finest_step // 4}
@@ -86,7 +88,8 @@ def _in_2d(folder: Path, quick: bool, progress: Progress) -> dict[str, Any]:
     with plan.reference() as reference, tempfile.TemporaryDirectory() as scratch:
         study = plan.study(reference)
         with run(pictured, Path(scratch, "pictured.h5")) as result:
-            frames, sampling = list(result)[1:], interpolation(reference.result.mesh, result.mesh.points)
+            frames = list(result)[1:]
+            sampling = interpolation(reference.result.mesh, result.mesh.points)
             exact = [sampling @ reference.at(frame.time)[:, -1] for frame in frames]
             errors = [np.abs(frame.temperature / true - 1) for frame, true in zip(frames, exact, strict=True)]
             save_figure(
@@ -100,7 +103,8 @@ def _in_3d(folder: Path, scenes: dict[str, Scene], progress: Progress) -> dict[s
     from .figures import save_figure, strip
 
     mesh = build_mesh(scenes["base"], progress=lambda stage: progress(stage, 0))
-    runs, measures = {}, {}
+    runs = {}
+    measures = {}
     with tempfile.TemporaryDirectory() as scratch, ExitStack() as results:
         for index, (name, scene) in enumerate(scenes.items()):
 
@@ -116,7 +120,8 @@ def _in_3d(folder: Path, scenes: dict[str, Scene], progress: Progress) -> dict[s
         save_figure(strip(runs), folder / "simulations-3d.png")
     claims = []
     for claim, (name, measure, sign) in CLAIMS.items():
-        value, base = measures[name][measure], measures["base"][measure]
+        value = measures[name][measure]
+        base = measures["base"][measure]
         claims.append(
             {"claim": claim, "measure": measure, "base": base, "value": value, "holds": sign * (value - base) > 0}
         )

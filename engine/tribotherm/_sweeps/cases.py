@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from .._errors import SceneError, TribothermError
-from .._result import Result
+from .._results.result import Result
+from .._results.writer import node_weights
 from .._scene.scene import Scene
-from .._writer import node_weights
 
 MOST_CASES = 10_000
 OUTCOMES = {
@@ -38,7 +38,8 @@ class Case:
     outcomes: dict[str, float] | None = None
 
     def fail(self, error: object) -> None:
-        self.status, self.error = "failed", " ".join(str(error).split()) or type(error).__name__
+        self.status = "failed"
+        self.error = " ".join(str(error).split()) or type(error).__name__
 
     def read(self) -> bool:
         """Take the outcomes from its result, if that is there and whole."""
@@ -47,7 +48,8 @@ class Case:
             with Result(self.file) as result:
                 if not result.complete:
                     return False
-                self.status, self.outcomes = "done", _outcomes(result)
+                self.status = "done"
+                self.outcomes = _outcomes(result)
         except TribothermError:
             return False
         return True
@@ -100,7 +102,9 @@ def _digest(path: Path, _changed: int) -> str:
 
 
 def _outcomes(result: Result) -> dict[str, float]:
-    history, last, weights = result.history(), result[-1], node_weights(result.mesh)
+    history = result.history()
+    last = result[-1]
+    weights = node_weights(result.mesh)
     values = (
         history["max_temperature"].max(),
         weights @ last.temperature,

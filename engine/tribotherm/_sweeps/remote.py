@@ -20,7 +20,8 @@ class Parcel:
     """A result on a worker's disk, which goes when Dask lets go of this. A copy is only its address."""
 
     def __init__(self, worker: str, folder: Path) -> None:
-        self.worker, self.folder = worker, folder
+        self.worker = worker
+        self.folder = folder
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -36,7 +37,8 @@ def run_case(content: dict[str, Any], files: dict[int, tuple[str, bytes]], mesh:
     from distributed import get_worker
     from distributed.worker import thread_state
 
-    worker, key = get_worker(), thread_state.key
+    worker = get_worker()
+    key = thread_state.key
     parcel = Parcel(worker.address, Path(tempfile.mkdtemp(prefix="tribotherm-", dir=worker.local_directory)))
     for index, (suffix, data) in files.items():
         (file := parcel.folder / f"foundation-{index}{suffix}").write_bytes(data)

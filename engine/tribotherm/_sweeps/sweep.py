@@ -12,10 +12,10 @@ from .._errors import CancelledError, TribothermError
 from .._files import PathLike, draft_name, explained, read_bytes
 from .._mesh.keeping import build_mesh, save_scene
 from .._mesh.mesh import Mesh
-from .._result_file import ResultFile
+from .._results.file import ResultFile
+from .._results.writer import copy_result
 from .._scene.scene import Scene
 from .._sizing import estimate, memory_limit
-from .._writer import copy_result
 from . import remote
 from .cases import Case, cases_of
 from .cluster import WorkerWatch, connected
@@ -98,7 +98,8 @@ def _run_all(
             return None
         return client.submit(remote.run_case, case.scene.to_dict(), files, shared[meshes[case]], threads, pure=False)
 
-    futures, fetches = {case: future for case in meshes if (future := submit(case))}, dict.fromkeys(meshes, 0)
+    futures = {case: future for case in meshes if (future := submit(case))}
+    fetches = dict.fromkeys(meshes, 0)
     watch = WorkerWatch(client)
     while futures:
         if cancel and cancel.is_set():

@@ -68,5 +68,8 @@ def history(scene: tribotherm.Scene, name: str, axis: int, at: float) -> tuple[F
     """The times, and a field's mean over the nodes that have the coordinate `at`."""
     mesh = tribotherm.build_mesh(scene)
     nodes = np.isclose(mesh.points[:, axis], at)
-    rows = [(frame.time, getattr(frame, name)[nodes].mean(axis=0)) for frame in tribotherm.simulate(scene, mesh)]
+    rows = [
+        (frame.time, (vars(frame) | frame.fields)[name][nodes].mean(axis=0))
+        for frame in tribotherm.simulate(scene, mesh)
+    ]
     return np.array([time for time, _ in rows]), np.array([value for _, value in rows])

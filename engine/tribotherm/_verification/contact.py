@@ -19,8 +19,7 @@ def bar_impact() -> Outcome:
         initial_velocity=[-0.01, 0],
         contact_region=face(0, 0, 2),
     )
-    times, displacements = history(scene, "displacement", 0, 0)
-    pressure = 1e4 * np.maximum(-displacements[:, 0], 0)
+    times, pressure = history(scene, "contact_pressure", 0, 0)
     return Outcome(
         [Check("duration of contact", times[pressure > 0].max(), 2, 0.05)],
         Plot("t", "pressure", {"computed": (times, pressure)}, {"ρ c v": ([0, 2, 2, 2.5], [0.01, 0.01, 0, 0])}),
@@ -39,11 +38,14 @@ def resting_depth() -> Outcome:
         contact_region=face(2, 0),
     )
     typed = scene.changed({"foundation.0.compliance": {"law": "formula", "p": "1000 * d^1.5"}})
-    checks, computed, exact = [], {}, {}
+    checks = []
+    computed = {}
+    exact = {}
     for name, variant, depth in (("p = 200 d", scene, 1 / 200), ("p = 1000 d^1.5", typed, 1000 ** (-2 / 3))):
         times, displacements = history(variant, "displacement", 2, 0)
         checks.append(Check(f"depth for {name}", -displacements[-1, 2], depth, 0.01))
-        computed[name], exact[f"at rest, {name}"] = (times, -displacements[:, 2]), ([0, 6], [depth, depth])
+        computed[name] = (times, -displacements[:, 2])
+        exact[f"at rest, {name}"] = ([0, 6], [depth, depth])
     return Outcome(checks, Plot("t", "depth", computed, exact))
 
 

@@ -10,7 +10,8 @@ import tribotherm
 from .._arrays import Floats
 from .case import Check, Outcome, Plot, block
 
-GRAVITY, COEFFICIENT = 9.81, 0.3
+GRAVITY = 9.81
+COEFFICIENT = 0.3
 SLAB = block(0.1, 0.1, 0.04, edge=0.02)
 
 
@@ -36,7 +37,9 @@ def _motion(
             "foundation": [floor],
         }
     )
-    mesh, rows, energies = tribotherm.build_mesh(scene), [], []
+    mesh = tribotherm.build_mesh(scene)
+    rows = []
+    energies = []
     for frame in tribotherm.simulate(scene, mesh):
         means = (
             np.average(each[mesh.cells, 0].mean(axis=1), weights=mesh.volumes)

@@ -14,7 +14,8 @@ def nafems_t3() -> Outcome:
     scene = scene_of(0.04, 32, mesh=block(0.1, 0.002, edge=0.001), material=STEEL, temperature=ends)
     times, temperatures = history(scene, "temperature", 0, 0.08)
 
-    n, omega = np.arange(1, 400)[:, None], np.pi / 40
+    n = np.arange(1, 400)[:, None]
+    omega = np.pi / 40
     rate = 35 / (7200 * 440.5) * (n * np.pi / 0.1) ** 2
     lag = omega * (rate * (np.cos(omega * times) - np.exp(-rate * times)) + omega * np.sin(omega * times))
     modes = 2 * (-1.0) ** n / (n * np.pi) * np.sin(0.8 * n * np.pi) * lag / (rate**2 + omega**2)

@@ -14,15 +14,21 @@ from .case import Check, Outcome, Plot, block, face, scene_of
 VARIABLES = ("x", "y", "t")
 END = 0.5
 # A plane wave keeps the size of the strain rate short to write. The drift keeps the underside slipping.
-WAVE, SHAPE = (1, 2), (0.3, -0.2)
+WAVE = (1, 2)
+SHAPE = (0.3, -0.2)
 DISPLACEMENT = ["(t+0.3*exp(-t)*sin(x+2*y))", "(-0.2*exp(-t)*sin(x+2*y))"]
 VELOCITY = ["(1-0.3*exp(-t)*sin(x+2*y))", "(0.2*exp(-t)*sin(x+2*y))"]
 TEMPERATURE = "(1+cos(2*t)*cos(2*x-y))"
 
-DENSITY, HEAT_CAPACITY = "(1+x/2)", "(2-y/2)"
+DENSITY = "(1+x/2)"
+HEAT_CAPACITY = "(2-y/2)"
 ELASTICITY: list[list[Any]] = [["(9+2*x)", 2, 1], [2, 5, -0.5], [1, -0.5, "(3+y)"]]
-THERMAL_STRESS, CONDUCTIVITY = [[1, 0.3], [0.3, 0.5]], [[0.5, 0.1], [0.1, 0.3]]
-VISCOUS_MU, VISCOUS_LAMBDA, STRESS_FREE, ABSOLUTE = 0.8, 0.4, 0.5, 2
+THERMAL_STRESS = [[1, 0.3], [0.3, 0.5]]
+CONDUCTIVITY = [[0.5, 0.1], [0.1, 0.3]]
+VISCOUS_MU = 0.8
+VISCOUS_LAMBDA = 0.4
+STRESS_FREE = 0.5
+ABSOLUTE = 2
 VISCOSITY_LAW: dict[str, Any] = {"law": "power", "exponent": 0.5, "scale": 0.3, "factor": "(1+t)"}
 CONDUCTION_LAW: dict[str, Any] = {"law": "power", "exponent": 1.6, "scale": 1.5, "factor": "(1+x*t)"}
 # The floor stands at y = 0.5, so all of the underside is inside it.
@@ -37,10 +43,12 @@ LAWS = {
 def manufactured() -> Outcome:
     """A manufactured solution on the unit square, with anisotropic and graded material, power-law viscosity and
     conduction that change in time, typed contact laws, and every kind of boundary condition. Errors are at t = 0.5."""
-    edges, steps = 2.0 ** -np.arange(2, 5), 2.0 ** -np.arange(3, 6)
+    edges = 2.0 ** -np.arange(2, 5)
+    steps = 2.0 ** -np.arange(3, 6)
     in_space = np.array([_errors(edge, edge**2 / 2) for edge in edges])
     in_time = np.array([_errors(1 / 64, step) for step in steps])
-    checks, lines = [], {}
+    checks = []
+    lines = {}
     for name, sizes, errors, order in (
         ("in h, H¹", edges, in_space[:, 1], 1),
         ("in h, L² (k = h²/2)", edges, in_space[:, 0], 2),
@@ -86,14 +94,17 @@ def _stress() -> list[list[str]]:
 
 def _conducted() -> list[str]:
     """K(∇θ)"""
-    wave, amplitude = np.array([2, -1]), "(-cos(2*t)*sin(2*x-y))"
+    wave = np.array([2, -1])
+    amplitude = "(-cos(2*t)*sin(2*x-y))"
     size = wave @ CONDUCTIVITY @ wave / CONDUCTIVITY[0][0]
     thickening = _power_law(CONDUCTION_LAW, f"{size:.15g}*{amplitude}^2")
     return [f"({entry:.15g}*{amplitude}*{thickening})" for entry in np.dot(CONDUCTIVITY, wave)]
 
 
 def _scene(edge: float, step: float) -> tribotherm.Scene:
-    stress, conducted, axes = _stress(), _conducted(), list(enumerate("xy"))
+    stress = _stress()
+    conducted = _conducted()
+    axes = list(enumerate("xy"))
     compression = _sum(f"{THERMAL_STRESS[i][j]}*{_d(VELOCITY[i], axis)}" for i in range(2) for j, axis in axes)
     spreading = _sum(_d(conducted[j], axis) for j, axis in axes)
     left, right, bottom, top = (face(axis, at, 2) for axis in range(2) for at in (0, 1))
@@ -155,7 +166,8 @@ def _errors(edge: float, step: float) -> Floats:
     scene = _scene(edge, step)
     mesh = tribotherm.build_mesh(scene)
     *_, frame = tribotherm.simulate(scene, mesh)
-    corners, values = mesh.points[mesh.cells], np.column_stack([frame.velocity, frame.temperature])[mesh.cells]
+    corners = mesh.points[mesh.cells]
+    values = np.column_stack([frame.velocity, frame.temperature])[mesh.cells]
     slopes = np.linalg.solve(corners[:, 1:] - corners[:, :1], values[:, 1:] - values[:, :1])
     x, y = ((corners + np.roll(corners, 1, axis=1)) / 2).transpose(2, 0, 1)
     values = (values + np.roll(values, 1, axis=1)) / 2

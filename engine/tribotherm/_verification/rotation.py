@@ -18,14 +18,16 @@ def spinning_body() -> Outcome:
         material={"density": 7900, "young": 1.9e11, "poisson": 0.29},
         initial_velocity=["-1.6*pi*y", "1.6*pi*x - 1.2*pi*z", "1.2*pi*y"],
     ).changed({"time.scheme": "bdf2"})
-    mesh, rows = tribotherm.build_mesh(scene), []
+    mesh = tribotherm.build_mesh(scene)
+    rows = []
     for frame in tribotherm.simulate(scene, mesh):
         positions = mesh.points + frame.displacement
         x, v = (_centred(each[mesh.cells], mesh.volumes) for each in (positions, frame.velocity))
         momentum = mesh.volumes @ (np.cross(x, v).sum(axis=1) + np.cross(x.sum(axis=1), v.sum(axis=1)))
         rows.append((frame.time, tribotherm.Mesh(positions, mesh.cells).volumes.sum(), *momentum))
     table = np.array(rows)
-    volume, momentum = table[:, 1] / table[0, 1], table[:, 2:] / np.linalg.norm(table[0, 2:])
+    volume = table[:, 1] / table[0, 1]
+    momentum = table[:, 2:] / np.linalg.norm(table[0, 2:])
     drift = np.linalg.norm(momentum - momentum[0], axis=1)
     return Outcome(
         [
@@ -61,7 +63,9 @@ def time_order() -> Outcome:
         body_force=["sin(2*t) * (x - y)", "t * x"],
         heat_source="t * y",
     )
-    steps, checks, lines = 2.0 ** -np.arange(5, 9), [], {}
+    steps = 2.0 ** -np.arange(5, 9)
+    checks = []
+    lines = {}
     for name, scheme, order in (("backward Euler", "euler", 1), ("BDF2", "bdf2", 2)):
         ends = [
             list(tribotherm.simulate(scene.changed({"time.scheme": scheme, "time.step": step})))[-1] for step in steps

@@ -10,7 +10,9 @@ ROLLERS = [{"region": face(axis, 0), name: 0} for axis, name in enumerate("xyz")
 
 def creep() -> Outcome:
     """A light Kelvin–Voigt bar under a sudden pull σ. Its strain is σ / E · (1 − exp(−t / τ))."""
-    young, retardation, elastic = 100, 0.5, lame(100, 0.3)
+    young = 100
+    retardation = 0.5
+    elastic = lame(100, 0.3)
     viscous = {name.replace("lame", "viscous"): retardation * value for name, value in elastic.items()}
     scene = scene_of(
         0.004,
@@ -21,7 +23,8 @@ def creep() -> Outcome:
         traction=[{"region": face(0, 1), "value": [1, 0, 0]}],
     )
     times, displacements = history(scene, "displacement", 0, 1)
-    strains, exact = displacements[:, 0], (1 - np.exp(-times / retardation)) / young
+    strains = displacements[:, 0]
+    exact = (1 - np.exp(-times / retardation)) / young
     at = np.searchsorted(times, retardation)
     return Outcome(
         [
@@ -34,7 +37,10 @@ def creep() -> Outcome:
 
 def thermal_expansion() -> Outcome:
     """A steel bar warmed by 100 K. Free, it grows by α ΔT L; against a hard wall it presses with E α ΔT."""
-    young, expansion, length, hardness = 2.1e11, 1.2e-5, 0.1, 1e17
+    young = 2.1e11
+    expansion = 1.2e-5
+    length = 0.1
+    hardness = 1e17
     material = {
         "density": 7850,
         "heat_capacity": 460,
@@ -57,7 +63,9 @@ def thermal_expansion() -> Outcome:
         {"foundation": [plane([length, 0, 0], [-1, 0, 0], hardness)], "body.0.contact_region": face(0, length)}
     )
     (times, growth), (_, depth) = (history(scene, "displacement", 0, length) for scene in (free, walled))
-    growth, pressure, strain = growth[:, 0], hardness * depth[:, 0], expansion * np.minimum(times / 10, 100)
+    growth = growth[:, 0]
+    pressure = hardness * depth[:, 0]
+    strain = expansion * np.minimum(times / 10, 100)
     return Outcome(
         [
             Check("free: growth (m)", growth[-1], length * strain[-1], 0.01),

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Floats, Ints, bounds_of, padded
-from .._mesh.mesh import Mesh, facet_normals
+from .._mesh.mesh import Mesh
 from .._mesh.selection import selected
+from .._mesh.simplices import facet_normals
 from .._mesh.surface import Surface
 from .._scene.fields import POSITION_AND_TIME
 from .._scene.formula import evaluate, parse

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import Floats, bounds_of, padded
-from .._result import Result, nodal_values
+from .._results.result import Result, nodal_values
 from .look import Look
 
 LEASH = 0.06  # how far the body may stray, as a share of its size, before the camera goes along

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._arrays import Floats, Ints, Mask, magnitude
 from .._display_units import DisplayUnit
-from .._result import Result, nodal_values
+from .._results.result import Result, nodal_values
 from .look import Look
 
 FOUNDATION_COLOUR = (0.62, 0.64, 0.67)  # sRGB

@@ -6,8 +6,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from .._arrays import Floats, bounds_of, padded
-from .._mesh.mesh import facet_normals
-from .._result import Result, nodal_values
+from .._mesh.simplices import facet_normals
+from .._results.result import Result, nodal_values
 from .._scene.obstacles import Plane
 from .camera import Camera
 from .skin import Skin, skin_of

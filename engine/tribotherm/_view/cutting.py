@@ -4,7 +4,8 @@ import numpy as np
 import pyvista
 
 from .._arrays import Floats, Ints, bounds_of
-from .._mesh.mesh import Mesh, facet_normals
+from .._mesh.mesh import Mesh
+from .._mesh.simplices import facet_normals
 from .polydata import corner_weights, polydata
 
 

@@ -9,7 +9,7 @@ from .._arrays import Floats, bounds_of
 from .._mesh.foundations import Obstacle
 from .._mesh.mesh import Mesh
 from .._mesh.surface import Surface
-from .._result import Result
+from .._results.result import Result
 from .._scene.scene import Scene
 from .annotations import annotations
 from .camera import Camera, diagonal, framing

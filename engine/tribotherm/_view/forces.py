@@ -5,7 +5,7 @@ import numpy as np
 from .._arrays import Floats, magnitude, padded
 from .._display_units import DisplayUnit
 from .._errors import TribothermError
-from .._result import Result, nodal_values
+from .._results.result import Result, nodal_values
 from .annotations import Arrows
 from .camera import diagonal
 from .look import Look

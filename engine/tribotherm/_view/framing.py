@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import Floats, bounds_of
-from .._result import Result
+from .._results.result import Result
 from .camera import diagonal, framing, reach
 from .look import Look
 

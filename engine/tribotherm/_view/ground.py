@@ -9,7 +9,7 @@ from vtkmodules.vtkRenderingCore import vtkPolyDataMapper
 
 from .._arrays import Floats, Ints
 from .._mesh.foundations import Obstacle
-from .._mesh.mesh import facet_normals
+from .._mesh.simplices import facet_normals
 from .actors import actor_of, add, remove
 from .palette import GRID_COLOUR, TILE_COLOURS, TILE_SHARE
 from .polydata import polydata

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .._arrays import Floats, Ints, bounds_of
-from .._mesh.mesh import facet_normals
+from .._mesh.simplices import facet_normals
 from .camera import diagonal
 from .skin import Skin
 

@@ -8,7 +8,7 @@ import numpy as np
 from .._arrays import Floats, Ints, bounds_of, padded
 from .._mesh.mesh import Mesh
 from .._mesh.surface import Surface
-from .._result import Result, nodal_values
+from .._results.result import Result, nodal_values
 from .colouring import Colouring
 from .cutting import cut_surface
 from .look import Look

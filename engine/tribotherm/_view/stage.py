@@ -10,7 +10,7 @@ from .._errors import TribothermError
 from .._mesh.foundations import Obstacle
 from .._mesh.mesh import Mesh
 from .._mesh.surface import Surface
-from .._result import Result
+from .._results.result import Result
 from .._scene.scene import Scene
 from .look import Look
 

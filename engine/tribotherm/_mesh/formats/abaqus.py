@@ -12,7 +12,7 @@ import numpy as np
 from ..._arrays import Floats, padded
 from ..._errors import TribothermError
 from ..._files import decode, read_bytes
-from ..._scene.obstacles import turn_less_one
+from ..._scene.obstacles import rotation_less_identity
 from ..limits import MAX_CELLS, MAX_FILE_BYTES
 from .cells import Block, Cells
 
@@ -46,7 +46,8 @@ class _Part:
 class _Reader:
     def __init__(self) -> None:
         self.points: list[Floats] = []
-        self.count, self.top = 0, _Part()
+        self.count = 0
+        self.top = _Part()
         self.instances: dict[str, _Part] = {}
         self.named: dict[str, list[Block]] = defaultdict(list)
 
@@ -87,7 +88,9 @@ class _Reader:
                 self.named[name] += _blocks(part, kind, labels)
 
     def _surface(self, part: _Part, line: str, of_nodes: bool) -> list[Block]:
-        (member, side, *_), kind, found = (*_words([line]), ""), "nset" if of_nodes else "elset", []
+        member, side, *_ = [*_words([line]), ""]
+        kind = "nset" if of_nodes else "elset"
+        found = []
         instance, _, name = member.lower().rpartition(".")
         for owner in (
             [self.instances[instance]] if instance else [part] if name.isdigit() else [part, *self.instances.values()]
@@ -103,13 +106,16 @@ class _Reader:
 
 
 def read(content: bytes, path: Path) -> Cells:
-    reader, parts, cards = _Reader(), {}, _cards(content, path)
+    reader = _Reader()
+    parts = {}
+    cards = _cards(content, path)
     for keyword, options, lines in cards:
         inner = _up_to(cards, f"end {keyword}") if keyword in ("part", "instance") else []
         if keyword == "part":
             parts[options["name"].lower()] = inner
         elif keyword == "instance":
-            first, part = len(reader.points), reader.instances.setdefault(options["name"].lower(), _Part())
+            first = len(reader.points)
+            part = reader.instances.setdefault(options["name"].lower(), _Part())
             for card in (*parts.get(options.get("part", "").lower(), ()), *inner):
                 reader.take(part, card)
             reader.points[first:] = [_placed(points, lines) for points in reader.points[first:]]
@@ -177,9 +183,11 @@ def _blocks(part: _Part, kind: str, labels: list[int]) -> list[Block]:
 
 def _placed(points: Floats, lines: list[str]) -> Floats:
     """An instance's lines are a translation, and then a turn about the axis through two points."""
-    shift, turn, *_ = *(np.array(_words([line]), float) for line in lines), None, None
+    rows = (np.array(_words([line]), float) for line in lines)
+    shift = next(rows, None)
+    turn = next(rows, None)
     points = points if shift is None else points + padded(shift)
     if turn is None:
         return points
     axis = (turn[3:6] - turn[:3]) / np.linalg.norm(turn[3:6] - turn[:3])
-    return points + (points - turn[:3]) @ turn_less_one(np.radians(turn[6]) * axis).T
+    return points + (points - turn[:3]) @ rotation_less_identity(np.radians(turn[6]) * axis).T

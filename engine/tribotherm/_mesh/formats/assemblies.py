@@ -35,7 +35,9 @@ def read(content: bytes, path: Path) -> RawSurface:
     scene = trimesh.load_scene(io.BytesIO(content), kind, beside, process=False, skip_materials=True)
     placed = [(matrix, scene.geometry[name]) for matrix, name in map(scene.graph.get, scene.graph.nodes_geometry)]
     check_triangle_count(sum(len(getattr(part, "faces", ())) for _, part in placed))  # a part may be placed many times
-    points, triangles, count = [np.empty((0, 3))], [np.empty((0, 3), np.int64)], 0
+    points = [np.empty((0, 3))]
+    triangles = [np.empty((0, 3), np.int64)]
+    count = 0
     for matrix, part in placed:
         points.append(np.asarray(part.vertices, float) @ matrix[:3, :3].T + matrix[:3, 3])
         if hasattr(part, "faces"):
@@ -61,7 +63,8 @@ def _tessellated(text: str) -> bytes:
     import cascadio
 
     with tempfile.TemporaryDirectory() as folder:
-        step, glb = Path(folder, "part.step"), Path(folder, "part.glb")
+        step = Path(folder, "part.step")
+        glb = Path(folder, "part.glb")
         step.write_text(text.lstrip(), encoding="ascii", errors="replace")
         cascadio.step_to_glb(str(step), str(glb), tol_linear=0.01, tol_angular=STEP_RADIANS, tol_relative=True)
         return glb.read_bytes() if glb.exists() else b""

@@ -7,7 +7,8 @@ import numpy as np
 from ..._arrays import Floats, Ints
 from ..._errors import TribothermError
 from ..limits import MAX_CELLS
-from ..mesh import SIDES, Mesh, counted, labels
+from ..mesh import SIDES, Mesh, counted
+from ..simplices import labels
 from .polygons import RawSurface, triangulated
 
 CORNERS = {"line": 2, "triangle": 3, "quad": 4, "tetra": 4}
@@ -27,12 +28,15 @@ class Cells:
                 raise TribothermError(f"It has {kind} cells, and only tetrahedra and triangles can be simulated.")
         curved = any(kind[-1].isdigit() and not kind.startswith("line") for kind, _ in self.blocks)
         notes: tuple[str, ...] = ("Used only the corners of second-order cells.",) * curved
-        points, cells = self.points, _corners(self.blocks, "tetra")
+        points = self.points
+        cells = _corners(self.blocks, "tetra")
         if not len(cells):
-            points, cells = np.pad(points, ((0, 0), (0, 3 - points.shape[1]))), _triangles(points, self.blocks)
+            cells = _triangles(points, self.blocks)
+            points = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
             if not len(cells) or points[:, 2].any():
                 return points, cells
-            quads, points = len(_corners(self.blocks, "quad")), points[:, :2]
+            quads = len(_corners(self.blocks, "quad"))
+            points = points[:, :2]
             notes += (f"Cut {counted(quads, 'quadrilateral')} into triangles.",) * bool(quads)
         if len(cells) > MAX_CELLS:
             raise TribothermError(f"It has {len(cells):,} cells; the limit is {MAX_CELLS:,}.")
@@ -63,7 +67,8 @@ def _triangles(points: Floats, blocks: list[Block]) -> Ints:
         _corners(blocks, "quad"),
         *(each for kind, each in blocks if kind == "polygon"),
     ]
-    corners, counts = [each.ravel() for each in faces], [np.full(len(each), each.shape[1]) for each in faces]
+    corners = [each.ravel() for each in faces]
+    counts = [np.full(len(each), each.shape[1]) for each in faces]
     return triangulated(
         np.pad(points, ((0, 0), (0, 3 - points.shape[1]))), np.concatenate(corners), np.concatenate(counts)
     )[1]

@@ -13,7 +13,10 @@ from .polygons import RawSurface, coordinate, triangulated
 
 
 def read(content: bytes) -> RawSurface:
-    points, corners, counts, pending = array("d"), array("q"), array("q"), ""
+    points = array("d")
+    corners = array("q")
+    counts = array("q")
+    pending = ""
     for number, part in enumerate(io.StringIO(decode(content)), start=1):
         line = pending + part.partition("#")[0].rstrip()
         keyword, *words = line.lower().split() or [""]

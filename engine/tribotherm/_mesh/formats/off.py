@@ -16,7 +16,9 @@ def read(content: bytes) -> RawSurface:
     sizes = re.sub(r"(?i)^(st)?c?n?off", "", " ".join(next(lines, []))).split() or next(lines, [])
     if len(sizes) < 2 or not all(size.isdigit() for size in sizes[:2]):
         raise ValueError("it does not begin with OFF and the numbers of vertices and faces")
-    points, corners, counts = array("d"), array("q"), array("q")
+    points = array("d")
+    corners = array("q")
+    counts = array("q")
     for words in islice(lines, int(sizes[0])):
         points.extend((coordinate(words[0]), coordinate(words[1]), coordinate(words[2])))
     for words in islice(lines, int(sizes[1])):

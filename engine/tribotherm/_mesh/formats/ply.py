@@ -31,7 +31,9 @@ def read(content: bytes) -> RawSurface:
     if not end:
         raise ValueError("it has no header")
     form, elements = _header(decode(content[: end.start()]))
-    body, offset, tables = content[end.end() :], 0, {}
+    body = content[end.end() :]
+    offset = 0
+    tables = {}
     if form == "ascii":
         body = np.fromstring(decode(body).replace(",", "."), sep=" ").tobytes()
         for element in elements:
@@ -50,7 +52,8 @@ def read(content: bytes) -> RawSurface:
 
 
 def _header(text: str) -> tuple[str, list[_Element]]:
-    form, elements = "", []
+    form = ""
+    elements = []
     for line in text.lower().splitlines():
         match line.split():
             case ["format", name, *_] if name in ORDERS:

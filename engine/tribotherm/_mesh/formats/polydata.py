@@ -33,5 +33,6 @@ def _polygons(path: Path) -> tuple[Any, Any, Any] | None:
     if surface.GetNumberOfStrips():
         surface = vtkTriangleFilter()(surface)
     faces = surface.GetPolys()
-    corners, offsets = vtk_to_numpy(faces.GetConnectivityArray()), vtk_to_numpy(faces.GetOffsetsArray())
+    corners = vtk_to_numpy(faces.GetConnectivityArray())
+    offsets = vtk_to_numpy(faces.GetOffsetsArray())
     return vtk_to_numpy(surface.GetPoints().GetData()).astype(float), corners.copy(), np.diff(offsets)

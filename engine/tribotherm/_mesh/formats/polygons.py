@@ -13,10 +13,12 @@ MOST_CONCAVE_CORNERS = 20_000
 
 def triangulated(points: Floats, corners: Ints | Sequence[int], counts: Ints | Sequence[int]) -> RawSurface:
     """`corners` lists the polygons one after another, and `counts` has the length of each."""
-    corners, counts = np.asarray(corners, np.int64), np.asarray(counts, np.int64)
+    corners = np.asarray(corners, np.int64)
+    counts = np.asarray(counts, np.int64)
     if len(corners) and (corners.min() < 0 or corners.max() >= len(points)):
         raise TribothermError(f"A face names a vertex that is not among its {len(points):,}.")
-    starts, triangles = np.cumsum(counts) - counts, [np.empty((0, 3), np.int64)]
+    starts = np.cumsum(counts) - counts
+    triangles = [np.empty((0, 3), np.int64)]
     for count in np.unique(counts[counts >= 3]):
         polygons = corners[starts[counts == count, None] + np.arange(count)]
         fans = np.stack([polygons[:, [0] * (count - 2)], polygons[:, 1:-1], polygons[:, 2:]], axis=2)
@@ -40,7 +42,11 @@ def _ears(corners: Floats, normal: Floats) -> list[list[int]]:
     axis = int(np.abs(normal).argmax())
     x, y = np.roll(corners - corners[0], -axis - 1, axis=1)[:, :2].T
     flat = x + 1j * y * np.sign(normal[axis])
-    left, waiting, triangles, at, tries = list(range(len(flat))), np.ones(len(flat), bool), [], 0, 0
+    left = list(range(len(flat)))
+    waiting = np.ones(len(flat), bool)
+    triangles = []
+    at = 0
+    tries = 0
     while len(left) > 3:
         ear = [left[(at + step) % len(left)] for step in (-1, 0, 1)]
         a, b, c = flat[ear]
@@ -49,7 +55,8 @@ def _ears(corners: Floats, normal: Floats) -> list[list[int]]:
         inside = np.all([((q - p).conjugate() * (others - p)).imag >= 0 for p, q in ((a, b), (b, c), (c, a))], axis=0)
         if (convex and not inside.any()) or tries > len(left):  # one that crosses itself may have no ear
             triangles.append(ear)
-            waiting[left.pop(at % len(left))], tries = False, tries * (tries > len(left))
+            waiting[left.pop(at % len(left))] = False
+            tries = tries * (tries > len(left))
         else:
             tries += 1
         at = (at + 1) % len(left)

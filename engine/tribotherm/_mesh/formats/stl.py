@@ -15,7 +15,8 @@ HEADER = 84
 
 
 def read(content: bytes) -> RawSurface:
-    stated, (whole, rest) = int.from_bytes(content[80:HEADER], "little"), divmod(len(content) - HEADER, FACET.itemsize)
+    stated = int.from_bytes(content[80:HEADER], "little")
+    whole, rest = divmod(len(content) - HEADER, FACET.itemsize)
     beginning = decode(content[:4000])
     if (stated, 0) != (whole, rest) and (re.search(r"(?i)\b(facet|vertex)\b", beginning) or "\0" not in beginning):
         points = _of_text(decode(content))
@@ -29,7 +30,8 @@ def read(content: bytes) -> RawSurface:
 
 
 def _of_text(text: str) -> Floats:
-    numbers, text = array("d"), re.sub(r"(?im)^[ \t]*(end)?[ \t]*solid\b((?!facet\s+normal).)*", "", text).lower()
+    numbers = array("d")
+    text = re.sub(r"(?im)^[ \t]*(end)?[ \t]*solid\b((?!facet\s+normal).)*", "", text).lower()
     for found in re.finditer(r"\bvertex\s+(\S+)\s+(\S+)\s+(\S+)", text):
         numbers.extend(map(coordinate, found.groups()))
     if len(numbers) != 9 * len(re.findall(r"end ?loop", text)):

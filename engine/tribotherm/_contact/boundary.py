@@ -1,0 +1,174 @@
+"""The searches against all foundations, which together give a step's contact points."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._arrays import Floats, Mask, magnitude, padded
+from .._fem.interval import Interval
+from .._fem.state import Vectors
+from .._mesh.foundations import Obstacle
+from .._scene.foundation import Motion
+from .._scene.obstacles import Imported, Plane, cross_matrix
+from .edge_search import EdgeSearch
+from .points import FAR, ContactPoints
+from .rows import frames_around
+from .search import ContactRegion, Found, PlaneSearch, Search, Sweep
+from .sharp_edges import edge_points
+from .traced_search import ConvexSearch, SurfaceSearch
+
+ROUNDING = 8 * np.finfo(float).eps  # of a coordinate
+SAME_DIRECTION = 1e-8
+# A point on an edge could change between two faces for ever. One that has stayed within this many facets may keep one.
+SETTLED_REACH = 0.1
+
+
+@dataclass(frozen=True)
+class ContactMemory:
+    """What contact carries from step to step."""
+
+    searches: list[Floats]
+    inside: Mask
+
+
+@dataclass(frozen=True)
+class Located:
+    """The answer of the searches for one trial motion."""
+
+    points: ContactPoints
+    positions: Floats  # where each point was when its plane was found
+    uniform_velocity: Floats  # of the trial motion
+    searches: list[Floats]  # their memories, should this motion be accepted
+
+
+class ContactBoundary:
+    def __init__(self, region: ContactRegion, obstacles: Sequence[Obstacle]) -> None:
+        self.region = region
+        self.obstacles = obstacles
+        self.foundations = foundations = tuple(each.foundation for each in obstacles)
+        searches = [(index, search) for index, each in enumerate(obstacles) for search in _searches(region, each)]
+        self._searches = [search for _, search in searches]
+        self._weights = np.concatenate([np.empty(0), *(search.weights for search in self._searches)])
+        counts = [len(search.weights) for search in self._searches]
+        self._foundation = np.repeat([index for index, _ in searches], counts).astype(int)
+        self._always = self._for_points([each.acts == "always" for each in foundations])
+        self._has_friction = self._for_points([each.friction is not None for each in foundations])
+        self._by_pressure = self._for_points(
+            [bool(each.friction and each.friction.by_pressure) for each in foundations]
+        )
+        spins = any(each.motion and any(each.motion.spin) for each in foundations)
+        self.is_exact = all(search.is_exact for search in self._searches) and not spins
+        surfaces = [each.surface[0] for each in obstacles if each.surface]
+        self._extent = max(np.abs(points).max() for points in (region.parts.mesh.points, *surfaces))
+
+    def __len__(self) -> int:
+        return len(self._weights)
+
+    def first_memory(self, positions: Floats) -> ContactMemory:
+        """No point counts as inside yet."""
+        return ContactMemory([each.first_memory(positions) for each in self._searches], np.zeros(len(self), bool))
+
+    def locate(self, sweep: Sweep, velocity: Vectors, memory: ContactMemory) -> Located:
+        """`velocity` is the one that leads to the sweep's trial displacement."""
+        interval = sweep.interval
+        answers = [search.find(sweep, own) for search, own in zip(self._searches, memory.searches, strict=True)]
+        found = _joined([answer[0] for answer in answers], velocity.relative.shape[1])
+        part = sweep.parts.of_node[found.nodes[:, 0]]
+        frames = frames_around(found.normals)
+        positions = np.einsum("pa,pai->pi", found.shape_values, sweep.after.take(found.nodes, axis=0))
+        carried = -velocity.uniform.take(part, axis=0)
+        for index, foundation in enumerate(self.foundations):
+            if foundation.motion:
+                own = self._foundation == index
+                carried[own] += _surface_velocity(foundation.motion, positions[own], interval)
+        points = ContactPoints(
+            foundations=self.foundations,
+            step=interval.step,
+            rounding=ROUNDING * (self._extent if self.is_exact else max(self._extent, np.abs(sweep.after).max())),
+            foundation=self._foundation,
+            part=part,
+            nodes=found.nodes,
+            shape_values=found.shape_values,
+            blocks=found.shape_values[:, :, None, None] * frames[:, None],
+            weights=self._weights,
+            foundation_velocity=np.einsum("pij,pj->pi", frames, carried),
+            resting_depth=found.depth,
+            always=self._always,
+            rubbing=self._has_friction & found.faces_plane & (self._always | self._by_pressure | memory.inside),
+            fade=np.ones(len(self)),
+        )
+        resting_depth = found.depth + interval.step * points.relative_velocity(velocity)[:, 0]
+        points = points.with_arrays(resting_depth=np.where(found.faces_plane, resting_depth, -FAR))
+        return Located(points, positions, velocity.uniform, [answer[1] for answer in answers])
+
+    def relocate(self, old: Located, sweep: Sweep, velocity: Vectors, memory: ContactMemory, settled: bool) -> Located:
+        """For a later trial motion in the same step. If `settled`, a point that hardly moves keeps its plane."""
+        if not np.array_equal(velocity.uniform, old.uniform_velocity):
+            return self.locate(sweep, velocity, memory)
+        if self.is_exact:
+            return old
+        new = self.locate(sweep, velocity, memory)
+        before = old.points
+        now = new.points
+        # A plane that a point has just left stays, to catch it if it comes back.
+        keep = (now.resting_depth == -FAR) & (before.depth(before.relative_velocity(velocity)) <= 0)
+        keep |= _differ_by_rounding(before, now, velocity)
+        if settled:
+            positions = np.einsum("pa,pai->pi", before.shape_values, sweep.after[before.nodes])
+            keep |= magnitude(positions - old.positions) < SETTLED_REACH * self.region.facet_size
+        keep &= before.resting_depth > -FAR
+
+        def chosen(kept: Floats, fresh: Floats) -> Floats:
+            return np.where(keep.reshape(-1, *[1] * (kept.ndim - 1)), kept, fresh)
+
+        arrays = {name: chosen(getattr(before, name), fresh) for name, fresh in now.arrays().items()}
+        return replace(new, points=now.with_arrays(**arrays), positions=chosen(old.positions, new.positions))
+
+    def _for_points(self, flags: list[bool]) -> Mask:
+        return np.array(flags, bool)[self._foundation]
+
+
+def _searches(region: ContactRegion, obstacle: Obstacle) -> Iterator[Search]:
+    shape = obstacle.foundation.geometry
+    if isinstance(shape, Plane):
+        yield PlaneSearch(region, obstacle.foundation, shape)
+        return
+    yield SurfaceSearch(region, obstacle) if isinstance(shape, Imported) else ConvexSearch(region, obstacle, shape)
+    points, radius = edge_points(obstacle, region.facet_size, region.parts.mesh.dimension)
+    if len(points):
+        yield EdgeSearch(region, obstacle.foundation, points, radius)
+
+
+def _joined(answers: list[Found], dimension: int) -> Found:
+    """Rows with fewer nodes than others repeat their last, with a shape value of 0."""
+    if len(answers) == 1:
+        return answers[0]
+    none = Found(np.empty((0, 1), np.int32), np.empty((0, 1)), np.empty((0, dimension)), np.empty(0), np.empty(0, bool))
+    width = max(answer.nodes.shape[1] for answer in (none, *answers))
+
+    def widened(answer: Found) -> Found:
+        padding = (0, 0), (0, width - answer.nodes.shape[1])
+        return answer._replace(
+            nodes=np.pad(answer.nodes, padding, mode="edge"), shape_values=np.pad(answer.shape_values, padding)
+        )
+
+    return Found(*map(np.concatenate, zip(*map(widened, (none, *answers)), strict=True)))
+
+
+def _surface_velocity(motion: Motion, positions: Floats, interval: Interval) -> Floats:
+    centre = padded(motion.centre or (0, 0, 0)) + motion.shift(interval.time) * (not motion.in_place)
+    velocity = interval.rate_of(motion.shift) + (padded(positions) - centre) @ cross_matrix(np.array(motion.spin)).T
+    return velocity[:, : positions.shape[1]]
+
+
+def _differ_by_rounding(old: ContactPoints, new: ContactPoints, velocity: Vectors) -> Mask:
+    """A hard contact would feel such a change, and never settle."""
+    depths = [each.depth(each.relative_velocity(velocity)) for each in (old, new)]
+    drift = magnitude(new.foundation_velocity - old.foundation_velocity)
+    return (
+        (np.abs(depths[1] - depths[0]) <= new.rounding)
+        & (old.nodes == new.nodes).all(axis=1)
+        & (np.abs(new.blocks - old.blocks).max(axis=(1, 2, 3)) <= SAME_DIRECTION)
+        & (drift <= SAME_DIRECTION * magnitude(new.foundation_velocity))
+    )

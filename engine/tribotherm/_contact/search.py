@@ -1,0 +1,97 @@
+"""What the solver asks of a search for contact, and the search against a plane."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from .._arrays import Floats, Ints, Mask, padded
+from .._fem.basis import Basis
+from .._fem.interval import Interval
+from .._fem.parts import Parts
+from .._fem.regions import lumped
+from .._fem.state import Vectors
+from .._scene.foundation import Foundation
+from .._scene.obstacles import Plane
+
+
+class ContactRegion:
+    """The facets of the body that can touch."""
+
+    def __init__(self, parts: Parts, facets: Ints) -> None:
+        self.parts = parts
+        self.facets = facets
+        self.basis = Basis(parts.mesh.points, facets, 1)
+        self.nodes, self.weights = lumped(parts.mesh, facets)
+        self.facet_size = float(np.median(np.linalg.norm(np.diff(parts.mesh.points[facets[:, :2]], axis=1), axis=2)))
+
+    def outward_normals(self, positions: Floats) -> Floats:
+        """At all nodes of the mesh; 0 off the region."""
+        normals = self.basis.integrate(self.basis.weighted_normals(positions))
+        return normals / (np.linalg.norm(normals, axis=1, keepdims=True) + 1e-300)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The body's way in a step, from the last displacement to a trial one."""
+
+    parts: Parts
+    interval: Interval
+    last: Vectors
+    trial: Vectors
+
+    @cached_property
+    def before(self) -> Floats:
+        return self.parts.mesh.points + self.parts.total(self.last)
+
+    @cached_property
+    def after(self) -> Floats:
+        return self.parts.mesh.points + self.parts.total(self.trial)
+
+
+class Found(NamedTuple):
+    """A row for each of a search's points, in the same order every time."""
+
+    nodes: Ints  # (points, nodes of a point)
+    shape_values: Floats
+    normals: Floats  # out of the foundation
+    depth: Floats  # at the trial displacement; negative for a gap
+    faces_plane: Mask  # otherwise its row means nothing
+
+
+class Search(Protocol):
+    weights: Floats  # the area that each point stands for
+    is_exact: bool  # its planes hold for any displacement, so one search in a step is enough
+
+    def first_memory(self, positions: Floats) -> Floats:
+        """What it carries from step to step, as at time 0."""
+
+    def find(self, sweep: Sweep, memory: Floats) -> tuple[Found, Floats]:
+        """Also gives its memory for the end of the sweep."""
+
+
+class PlaneSearch:
+    is_exact = True
+
+    def __init__(self, region: ContactRegion, foundation: Foundation, plane: Plane) -> None:
+        self.weights = region.weights
+        self._nodes = region.nodes
+        self._foundation = foundation
+        self._plane = plane
+
+    def first_memory(self, positions: Floats) -> Floats:
+        return np.empty(0)
+
+    def find(self, sweep: Sweep, memory: Floats) -> tuple[Found, Floats]:
+        nodes = self._nodes
+        dimension = sweep.parts.mesh.dimension
+        rotation, offset = self._foundation.pose(sweep.interval.time)
+        point = (rotation @ padded(self._plane.point) + offset)[:dimension]
+        normal = (rotation @ padded(self._plane.unit_normal()))[:dimension]
+        # What is common to a part's nodes comes first, so that its rounding does not make the plane rough.
+        heights = (point - sweep.trial.uniform) @ normal
+        positions = sweep.parts.mesh.points.take(nodes, axis=0) + sweep.trial.relative.take(nodes, axis=0)
+        depth = heights[sweep.parts.of_node[nodes]] - positions @ normal
+        normals = np.tile(normal, (len(nodes), 1))
+        return Found(nodes[:, None], np.ones((len(nodes), 1)), normals, depth, np.ones(len(nodes), bool)), memory

@@ -1,0 +1,170 @@
+"""Shape functions, their gradients and the weights at the quadrature points of a block of cells or facets."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .._linalg.compiling import inlined, kernel
+from .elements import Element, LinearSimplex
+from .quadrature import quadrature
+from .tensors import Rows, Triple
+
+Count = tuple[int, ...]  # its length is the number: the compiler knows lengths, and unrolls loops over them
+
+
+class BasisArrays(NamedTuple):
+    """A basis of cells, as kernels take it. A quadrature point's `index` is cell × points + point."""
+
+    cells: Ints
+    values: Floats
+    gradients: Floats  # flat
+    weights: Floats  # flat
+    axes: Count
+    nodes: Count  # of a cell
+    points: Count  # of a cell
+
+
+class Basis:
+    """`values` has the shape (points, nodes of a cell), and `weights` the shape (cells, points)."""
+
+    def __init__(self, coordinates: Floats, cells: Ints, degree: int, element: Element | None = None) -> None:
+        """Its quadrature is exact up to `degree`. The cells may be facets."""
+        self.coordinates = coordinates
+        self.cells = cells
+        self.element = element or LinearSimplex(cells.shape[1] - 1)
+        points, weights = quadrature(self.element.dimension, degree)
+        self.values = np.ascontiguousarray(self.element.values(points))
+        self._derivatives = self.element.derivatives(points)
+        self._reference_weights = weights / math.factorial(self.element.dimension)
+
+    def of_degree(self, degree: int) -> "Basis":
+        return Basis(self.coordinates, self.cells, degree, self.element)
+
+    @cached_property
+    def weights(self) -> Floats:
+        if self.element.dimension < self.coordinates.shape[1]:
+            return np.linalg.norm(self.weighted_normals(self.coordinates), axis=2)
+        no_gradients = np.empty((0, 0, 0, 0))
+        return _map_cells(self.coordinates, self.cells, self._derivatives, no_gradients) * self._reference_weights
+
+    @cached_property
+    def gradients(self) -> Floats:
+        """Of the shape (cells, points, nodes of a cell, axes)."""
+        gradients = np.empty((len(self.cells), *self._derivatives.shape))
+        _map_cells(self.coordinates, self.cells, self._derivatives, gradients)
+        return gradients
+
+    @cached_property
+    def arrays(self) -> BasisArrays:
+        points, nodes, axes = ((0,) * count for count in self._derivatives.shape)
+        return BasisArrays(self.cells, self.values, self.gradients.ravel(), self.weights.ravel(), axes, nodes, points)
+
+    def weighted_normals(self, coordinates: Floats) -> Floats:
+        """Of facets whose nodes are at these coordinates: outward, and as long as each point's weight."""
+        tangents = np.einsum("pae,cai->ecpi", self._derivatives, coordinates[self.cells], optimize=True)
+        normals = np.cross(*tangents) if len(tangents) == 2 else tangents[0, :, :, ::-1] * [1, -1]
+        return normals * self._reference_weights[:, None]
+
+    def positions(self, point: int) -> Floats:
+        """Of one quadrature point in each cell."""
+        return np.einsum("a,cai->ci", self.values[point], self.coordinates[self.cells])
+
+    def integrate(self, weighted: Floats) -> Floats:
+        """∫ f φa at each node, from f × weight of the shape (cells, points, components)."""
+        nodal = np.zeros((len(self.coordinates), weighted.shape[2]))
+        _add_to_nodes(self.cells, self.values, np.ascontiguousarray(weighted), nodal)
+        return nodal
+
+    def nodal_weights(self, coefficient: Floats | float = 1.0) -> Floats:
+        """∫ coefficient φa, as a column. The coefficient has one entry for each cell, or one for all."""
+        return self.integrate(self.weights[:, :, None] * np.reshape(coefficient, (-1, 1, 1)))
+
+
+@inlined
+def shape_gradient(basis: BasisArrays, index: int, node: int) -> Triple:
+    at = np.uint64((index * len(basis.nodes) + node) * len(basis.axes))
+    z = basis.gradients[at + np.uint64(2)] if len(basis.axes) == 3 else 0.0
+    return basis.gradients[at], basis.gradients[at + np.uint64(1)], z
+
+
+@inlined
+def node_of(basis: BasisArrays, cell: int, node: int) -> np.uint64:
+    return np.uint64(basis.cells[np.uint64(cell), node])  # an unsigned index spares the test for negative ones
+
+
+@inlined
+def interpolated(basis: BasisArrays, nodal: Floats, cell: int, point: int) -> float:
+    total = 0.0
+    for node in range(len(basis.nodes)):
+        total += basis.values[point, node] * nodal[node_of(basis, cell, node), 0]
+    return total
+
+
+@inlined
+def gradient(basis: BasisArrays, nodal: Floats, cell: int, index: int, component: int) -> Triple:
+    x = y = z = 0.0
+    if component < len(basis.axes):
+        first = nodal[node_of(basis, cell, 0), component]
+        for node in range(1, len(basis.nodes)):
+            difference = nodal[node_of(basis, cell, node), component] - first  # a large common value cancels exactly
+            shape = shape_gradient(basis, index, node)
+            x += difference * shape[0]
+            y += difference * shape[1]
+            z += difference * shape[2]
+    return x, y, z
+
+
+@inlined
+def vector_gradient(basis: BasisArrays, nodal: Floats, cell: int, index: int) -> Rows:
+    return (
+        gradient(basis, nodal, cell, index, 0),
+        gradient(basis, nodal, cell, index, 1),
+        gradient(basis, nodal, cell, index, 2),
+    )
+
+
+@kernel
+def _map_cells(coordinates: Floats, cells: Ints, derivatives: Floats, gradients: Floats) -> Floats:
+    """Returns the determinants of the Jacobians, and fills `gradients` unless that is empty."""
+    points, nodes, dimension = derivatives.shape
+    determinants = np.empty((len(cells), points))
+    jacobian = np.eye(3)
+    cofactors = np.empty((3, 3))
+    for cell in range(len(cells)):
+        for point in range(points):
+            for edge in range(dimension):
+                for axis in range(dimension):
+                    entry = 0.0
+                    for node in range(1, nodes):
+                        span = coordinates[cells[cell, node], axis] - coordinates[cells[cell, 0], axis]
+                        entry += derivatives[point, node, edge] * span
+                    jacobian[edge, axis] = entry
+            for i in range(3):
+                for j in range(3):
+                    cofactors[i, j] = (
+                        jacobian[i - 2, j - 2] * jacobian[i - 1, j - 1]
+                        - jacobian[i - 2, j - 1] * jacobian[i - 1, j - 2]
+                    )
+            determinant = 0.0
+            for axis in range(3):
+                determinant += jacobian[0, axis] * cofactors[0, axis]
+            determinants[cell, point] = determinant
+            for node in range(nodes if len(gradients) else 0):
+                for axis in range(dimension):
+                    entry = 0.0
+                    for edge in range(dimension):
+                        entry += derivatives[point, node, edge] * cofactors[edge, axis]
+                    gradients[cell, point, node, axis] = entry / determinant
+    return determinants
+
+
+@kernel
+def _add_to_nodes(cells: Ints, values: Floats, weighted: Floats, nodal: Floats) -> None:
+    for cell in range(len(cells)):
+        for point in range(len(values)):
+            for node in range(cells.shape[1]):
+                for component in range(nodal.shape[1]):
+                    nodal[cells[cell, node], component] += values[point, node] * weighted[cell, point, component]

@@ -1,0 +1,21 @@
+"""Rules for integrating over a simplex."""
+
+from functools import cache
+
+import numpy as np
+from scipy.special import roots_jacobi
+
+from .._arrays import Floats
+
+
+@cache
+def quadrature(dimension: int, degree: int) -> tuple[Floats, Floats]:
+    """Barycentric points, and weights with sum 1, that are exact for polynomials of this degree (a conical product)."""
+    points = np.ones((1, 1))
+    weights = np.ones(1)
+    for power in range(dimension):
+        roots, line_weights = roots_jacobi(degree // 2 + 1, power, 0)
+        heights = (roots + 1) / 2
+        points = np.vstack([np.column_stack([points * (1 - h), np.full(len(points), h)]) for h in heights])
+        weights = np.outer(line_weights / line_weights.sum(), weights).ravel()
+    return points, weights

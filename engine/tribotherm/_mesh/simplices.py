@@ -1,0 +1,64 @@
+"""Sizes, normals and quality of triangles and tetrahedra, and which of them are the same."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+
+
+def signed_volumes(points: Floats, cells: Ints) -> Floats:
+    dimension = points.shape[1]
+    a, b, *c = (points[cells[:, corner]] - points[cells[:, 0]] for corner in range(1, dimension + 1))
+    spanned = np.einsum("ij,ij->i", np.cross(a, b), c[0]) if c else a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]
+    return spanned / math.factorial(dimension)
+
+
+def facet_normals(points: Floats, facets: Ints) -> Floats:
+    """Outward normals, each as long as its facet is large."""
+    along = points[facets[:, 1]] - points[facets[:, 0]]
+    if points.shape[1] == 2:
+        return along[:, ::-1] * [1, -1]
+    return np.cross(along, points[facets[:, 2]] - points[facets[:, 0]]) / 2
+
+
+def nodal_shares(simplices: Ints, sizes: Floats, node_count: int) -> Floats:
+    """Each node's equal share of the sizes of the cells or facets that hold it."""
+    corners = simplices.shape[1]
+    return np.bincount(simplices.ravel(), np.repeat(sizes / corners, corners), node_count)
+
+
+def without_unused(points: Floats, simplices: Ints) -> tuple[Floats, Ints]:
+    used = np.zeros(len(points), bool)
+    used[simplices] = True
+    return points[used], (np.cumsum(used) - 1)[simplices]
+
+
+def labels(simplices: Ints) -> Ints:
+    """Numbers from 0 that are equal for the edges or triangles that have the same nodes."""
+    nodes = np.sort(simplices, axis=1).astype(np.int64)
+    label = nodes[:, 0]
+    base = int(nodes.max(initial=0)) + 1
+    for column in nodes.T[1:]:
+        if (int(label.max(initial=0)) + 1) * base >= 2**63:
+            label = np.unique(label, return_inverse=True)[1]
+        label = label * base + column
+    return np.unique(label, return_inverse=True)[1]
+
+
+def occurrences(simplices: Ints) -> Ints:
+    """How often each edge or triangle is listed, in any order of its nodes."""
+    label = labels(simplices)
+    return np.bincount(label)[label]
+
+
+def quality(points: Floats, cells: Ints, volumes: Floats) -> Floats:
+    squares = sum(((points[a] - points[b]) ** 2).sum(axis=1) for a, b in combinations(cells.T, 2))
+    regular = 12 * (3 * volumes) ** (2 / 3) if points.shape[1] == 3 else 4 * math.sqrt(3) * volumes
+    return regular / np.maximum(squares, 1e-300)
+
+
+def signed_quality(points: Floats, cells: Ints) -> Floats:
+    volumes = signed_volumes(points, cells)
+    return np.sign(volumes) * quality(points, cells, np.abs(volumes))

@@ -1,1 +1,0 @@
-"""The discrete problem: matrices, loads and contact."""

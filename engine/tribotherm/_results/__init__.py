@@ -1,0 +1,1 @@
+"""Results: frames, and the HDF5 file that holds them."""

@@ -1,0 +1,30 @@
+"""The state of the body at one time."""
+
+from dataclasses import dataclass, field
+
+from .._arrays import Floats
+
+FIELD_NAMES = ("von_mises", "contact_pressure", "slip_speed", "contact_state", "heat_flux", "contact_force")
+VECTOR_FIELDS = ("heat_flux", "contact_force")
+ENERGY_TERMS = (
+    *("kinetic", "elastic", "contact"),
+    *("load_work", "support_work", "foundation_work", "thermal_work"),
+    *("viscous_loss", "friction_loss", "damping_loss"),
+    *("heat", "imbalance"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A converged state. The nodal arrays have one row for each node of the mesh."""
+
+    step: int
+    time: float
+    displacement: Floats
+    velocity: Floats
+    temperature: Floats
+    iterations: int
+    residual: float  # the force imbalance left, relative to the step's forces
+    fields: dict[str, Floats] = field(default_factory=dict)  # derived nodal arrays
+    energy: dict[str, float] = field(default_factory=dict)
+    foundation_forces: Floats | None = None  # one row for each foundation

@@ -1,0 +1,103 @@
+"""The account of energy. Every term is computed on its own, so their imbalance shows what the time scheme has lost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Floats, Mask
+from .._contact.laws import damping_forces, stored_energy
+from .._contact.points import ContactPoints
+from .._fem.state import ReadOnly, State, Step
+from .._terms.stress import Survey
+from .iterate import Iterate
+from .problem import Problem
+
+STORES = ("kinetic", "elastic", "contact")
+SUPPLIES = ("load_work", "support_work", "foundation_work", "thermal_work")
+LOSSES = ("viscous_loss", "friction_loss", "damping_loss")
+
+
+@dataclass(frozen=True)
+class Energy(ReadOnly):
+    """The last axis of each array goes over the parts."""
+
+    stores: Floats
+    supplies: Floats  # so far
+    losses: Floats
+    translation: Floats  # the kinetic energy of the mean velocity
+    surplus: Floats  # how far `unsupplied` is above its lowest value so far
+    in_contact: Mask
+
+    @property
+    def unsupplied(self) -> Floats:
+        """What is stored, less what was supplied. In the true motion it never rises."""
+        return self.stores.sum(axis=0) - self.supplies.sum(axis=0)
+
+    @property
+    def unspent(self) -> Floats:
+        """The same plus the losses. In the true motion it is constant."""
+        return self.unsupplied + self.losses.sum(axis=0)
+
+    @property
+    def driven_work(self) -> Floats:
+        return self.supplies[SUPPLIES.index("support_work")] + self.supplies[SUPPLIES.index("foundation_work")]
+
+    @property
+    def terms(self) -> Floats:
+        return np.vstack([self.stores, self.supplies, self.losses])
+
+    def by_name(self) -> dict[str, float]:
+        return dict(zip((*STORES, *SUPPLIES, *LOSSES), self.terms.sum(axis=1).tolist(), strict=True))
+
+
+def initial_energy(problem: Problem, state: State, survey: Survey, points: ContactPoints, depth: Floats) -> Energy:
+    count = len(problem.parts)
+    stores, translation = _stores(problem, state, survey, points, depth)
+    supplies = np.zeros((len(SUPPLIES), count))
+    losses = np.zeros((len(LOSSES), count))
+    return Energy(stores, supplies, losses, translation, np.zeros(count), stores[-1] > 0)
+
+
+def energy_after(
+    problem: Problem, step: Step, iterate: Iterate, survey: Survey, last: Energy, before_last: Energy
+) -> Energy:
+    """Powers are summed by the step's own scheme, so that the work of gravity is exactly weight times fall."""
+    parts = problem.parts
+    balance = iterate.balance
+    points = iterate.contact.points
+    forces = balance.reaction.forces
+    slip = iterate.contact.velocity
+    velocity = parts.total(iterate.state.velocity)
+    uniform = np.einsum("pij,pj->pi", points.frames, iterate.state.velocity.uniform[points.part])
+
+    def by_part(values: Floats) -> Floats:
+        return np.bincount(points.part, values, len(parts))
+
+    supplied = [
+        parts.dots(balance.loads, velocity),
+        parts.dots(balance.support_forces, velocity),
+        by_part((forces * (points.foundation_velocity + uniform)).sum(axis=1)),
+        survey.thermal_power,
+    ]
+    lost = [
+        survey.dissipation,
+        -by_part((forces[:, 1:] * slip[:, 1:]).sum(axis=1)),
+        -by_part(damping_forces(points, balance.reaction) * slip[:, 0]),
+    ]
+    scheme = step.interval.scheme
+    supplies = scheme.base(last.supplies, before_last.supplies) + step.size * np.array(supplied)
+    losses = scheme.base(last.losses, before_last.losses) + step.size * np.array(lost)
+    stores, translation = _stores(problem, iterate.state, survey, points, balance.reaction.depth)
+    surplus = np.maximum(last.surplus + stores.sum(axis=0) - supplies.sum(axis=0) - last.unsupplied, 0)
+    return Energy(stores, supplies, losses, translation, surplus, by_part(np.abs(forces).sum(axis=1)) > 0)
+
+
+def _stores(
+    problem: Problem, state: State, survey: Survey, points: ContactPoints, depth: Floats
+) -> tuple[Floats, Floats]:
+    parts = problem.parts
+    momentum = problem.inertia.momentum(state.velocity)
+    kinetic = parts.dots(parts.total(state.velocity), momentum) / 2
+    translation = (parts.sums(momentum) ** 2).sum(axis=1) / parts.sums(problem.inertia.nodal_masses)[:, 0] / 2
+    contact = np.bincount(points.part, stored_energy(points, depth), len(parts))
+    return np.array([kinetic, survey.energy, contact]), translation

@@ -1,0 +1,141 @@
+"""The equations of one step: from a trial velocity and trial contact forces to an iterate."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._arrays import Floats, Mask, magnitude
+from .._contact.boundary import Located
+from .._contact.heat import HeatExchange, frictional_heat
+from .._contact.laws import at_temperature, react, yielding
+from .._contact.search import Sweep
+from .._fem.state import State, Step, Vectors
+from .._terms.loads import NodalLoad
+from .._terms.term import Term
+from .balance import balance_of, norms_by_part
+from .heat import HeatSolver
+from .iterate import Contact, Heat, Iterate
+from .problem import Problem
+from .snapshot import Snapshot
+from .tangent.motion_solver import MotionSolver
+
+# In sizes of the part, and in radians.
+FAR_WAY = 0.5
+WIDE_GAP = 0.1
+GREAT_TURN = 1.0
+
+
+class StepEquations:
+    def __init__(self, problem: Problem, step: Step, last: Snapshot, motion: MotionSolver, heat: HeatSolver) -> None:
+        self._problem = problem
+        self._step = step
+        self._last = last
+        self._motion = motion
+        self._heat = heat
+        self._prescribed = problem.supports.at(step.time)
+
+    def first_iterate(self, velocity: Vectors, forces: Floats, temperature: Floats) -> Iterate:
+        problem = self._problem
+        velocity = self._supported(velocity)
+        located = problem.contact.locate(self._sweep(velocity), velocity, self._last.contact)
+        state = problem.moved(replace(self._last.state, temperature=temperature), self._step, velocity)
+        contact = self._contact(located, velocity, forces, temperature)
+        heat = Heat(temperature, np.inf, np.zeros(len(temperature), bool))
+        if problem.material.thermal_modulus:  # the motion that follows from a good guess needs no second iteration
+            heat = replace(heat, temperature=self._heat.estimate(state, self._step, self._heat_sources(state, contact)))
+        return self._balanced(state, contact, heat, obeys_laws=False)
+
+    def next_iterate(self, earlier: Iterate, velocity: Vectors, forces: Floats, settled: bool) -> Iterate:
+        """Once `settled`, a point that has touched in this step counts as touching, and keeps its plane."""
+        problem = self._problem
+        temperature = earlier.state.temperature
+        velocity = self._supported(velocity)
+        sweep = self._sweep(velocity)
+        located = problem.contact.relocate(earlier.contact.located, sweep, velocity, self._last.contact, settled)
+        touched = earlier.contact.touching & settled
+        contact = self._contact(located, velocity, forces, temperature, touched)
+        lawful = self._obeying_laws(contact, velocity, earlier)
+        if lawful:
+            velocity, forces = lawful
+            contact = self._contact(located, velocity, forces, temperature, touched)
+        state = problem.moved(earlier.state, self._step, velocity)
+        heat = self._heat.solve(state, self._step, self._heat_sources(state, contact), earlier.heat.limited)
+        return self._balanced(state, contact, heat, obeys_laws=lawful is not None)
+
+    def strays(self, earlier: Iterate, iterate: Iterate) -> bool:
+        """Whether a part in contact has turned far, or has gone far on a plane that the foundation does not follow."""
+        problem = self._problem
+        contact = iterate.contact
+        pressed = contact.forces[contact.active, 0] > 0
+        if not pressed.any():
+            return False
+        if not problem.contact.is_exact:
+            nodes = earlier.contact.located.points.nodes[contact.active, 0]
+            way = magnitude(problem.parts.total(iterate.state.displacement - earlier.state.displacement)[nodes])
+            sizes = problem.parts.sizes[problem.parts.of_node[nodes]]
+            if (pressed & (way > FAR_WAY * sizes) & (contact.points.depth(contact.velocity) < -WIDE_GAP * sizes)).any():
+                return True
+        touching = np.unique(contact.points.part[pressed])
+        return bool(problem.turns(self._step.start, iterate.state)[touching].max() > GREAT_TURN)
+
+    def _supported(self, velocity: Vectors) -> Vectors:
+        """With the velocities that the supports prescribe."""
+        return self._imposed(self._problem.parts.recentred(self._imposed(velocity), self._step.size))
+
+    def _imposed(self, velocity: Vectors) -> Vectors:
+        if not len(self._prescribed):
+            return velocity
+        nodes, axes = self._problem.supports.entries
+        base = self._step.base.displacement
+        uniform = (base.uniform + self._step.size * velocity.uniform)[self._problem.parts.of_node[nodes], axes]
+        held = (self._prescribed - uniform - base.relative[nodes, axes]) / self._step.size
+        return replace(velocity, relative=self._problem.supports.imposed(velocity.relative, held))
+
+    def _sweep(self, velocity: Vectors) -> Sweep:
+        trial = self._problem.displacement(self._step, velocity)
+        return Sweep(self._problem.parts, self._step.interval, self._last.state.displacement, trial)
+
+    def _contact(
+        self, located: Located, velocity: Vectors, forces: Floats, temperature: Floats, touched: Mask | bool = False
+    ) -> Contact:
+        everywhere = located.points
+        relative = everywhere.relative_velocity(velocity)
+        inside = everywhere.depth(relative) > 0
+        loaded = np.einsum("ij,ij->i", forces, forces) > 0
+        rubbing = everywhere.rubbing & self._last.contact.inside
+        active = np.flatnonzero(inside | loaded | rubbing | everywhere.always | touched)
+        points = at_temperature(everywhere.only(active), temperature)
+        compliance = self._motion.compliance(points, forces[active])
+        # On a very hard foundation the depth itself is lost in rounding, so the force counts too.
+        touching = everywhere.always | touched
+        touching[active] |= points.depth(relative[active] - compliance * forces[active]) > points.rounding
+        return Contact(located, forces, touching, active, points, relative[active], compliance)
+
+    def _obeying_laws(self, contact: Contact, velocity: Vectors, earlier: Iterate) -> tuple[Vectors, Floats] | None:
+        """The nearest velocity and forces that obey the contact laws exactly, if those are within the tolerance."""
+        count = len(self._problem.parts)
+        forces = contact.forces[contact.active]
+        reaction = react(contact.points, contact.velocity, forces, contact.compliance)
+        allowed = earlier.balance.allowed + self._problem.scene.solver.tolerance * norms_by_part(contact, forces, count)
+        if not (norms_by_part(contact, reaction.forces - forces, count) <= allowed).all():
+            return None
+        change = yielding(reaction, contact.velocity, forces, contact.compliance)
+        relative = velocity.relative + contact.points.rows.nodal_forces(change, len(velocity.relative))
+        lawful_forces = np.zeros_like(contact.forces)
+        lawful_forces[contact.active] = reaction.forces
+        return self._imposed(replace(velocity, relative=relative)), lawful_forces
+
+    def _heat_sources(self, state: State, contact: Contact) -> list[Term]:
+        points = contact.points
+        touching = contact.touching[contact.active]
+        friction = frictional_heat(points, contact.velocity, contact.forces[contact.active], touching)
+        made = self._problem.stress.heat(state, self._step) + points.to_nodes(friction, len(state.temperature))
+        if any(foundation.exchange for foundation in points.foundations):
+            return [NodalLoad(made), HeatExchange(points.only(np.flatnonzero(touching)))]
+        return [NodalLoad(made)]
+
+    def _balanced(self, state: State, contact: Contact, heat: Heat, obeys_laws: bool) -> Iterate:
+        state = replace(state, temperature=heat.temperature)
+        contact = replace(contact, points=at_temperature(contact.points, heat.temperature))
+        balance = balance_of(self._problem, self._step, state, contact, self._motion.stiffness)
+        return Iterate(state, contact, heat, balance, obeys_laws)

@@ -1,0 +1,63 @@
+"""A trial solution of one step, with all that is known about it."""
+
+from dataclasses import dataclass
+
+from .._arrays import Floats, Ints, Mask
+from .._contact.boundary import Located
+from .._contact.laws import Reaction
+from .._contact.points import ContactPoints
+from .._fem.rigid_modes import RigidModes
+from .._fem.state import ReadOnly, State
+
+
+@dataclass(frozen=True)
+class Contact(ReadOnly):
+    """`forces` and `touching` have a row for each of the located points, and the rest for each active one."""
+
+    located: Located
+    forces: Floats
+    touching: Mask  # it makes and exchanges heat
+    active: Ints  # the points on which a law may act
+    points: ContactPoints
+    velocity: Floats
+    compliance: Floats
+
+
+@dataclass(frozen=True)
+class Balance(ReadOnly):
+    """The forces of a trial state. Nodal ones act on the body, and the last four have an entry for each part."""
+
+    out_of_balance: Floats  # 0 at the supports
+    external: Floats  # loads, contact and inertia
+    loads: Floats
+    support_forces: Floats
+    reaction: Reaction  # what the contact laws answer
+    modes: list[RigidModes]
+    resultants: list[Floats]  # along the modes
+    scale: Floats  # the size of the forces
+    allowed: Floats  # the imbalance that the tolerance and rounding allow
+    errors: dict[str, Floats]  # as multiples of what is allowed
+
+
+@dataclass(frozen=True)
+class Heat(ReadOnly):
+    temperature: Floats
+    error: float  # as a multiple of what is allowed
+    limited: Mask  # the nodes at which conduction is kept from making an extreme
+
+
+@dataclass(frozen=True)
+class Iterate:
+    state: State
+    contact: Contact
+    heat: Heat
+    balance: Balance
+    obeys_laws: bool  # exactly, so that a sticking point does not slip at all
+
+    @property
+    def errors(self) -> dict[str, float]:
+        return {name: float(errors.max()) for name, errors in self.balance.errors.items()} | {"heat": self.heat.error}
+
+    @property
+    def converged(self) -> bool:
+        return self.obeys_laws and all(error <= 1 for error in self.errors.values())

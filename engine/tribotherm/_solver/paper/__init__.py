@@ -1,0 +1,1 @@
+"""The solvers of the paper, for comparison with the default."""

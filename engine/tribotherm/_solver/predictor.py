@@ -1,0 +1,74 @@
+"""A first guess for a step, from the two before it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Floats
+from .._fem.parts import Part
+from .._fem.state import Step, Vectors
+from .problem import Problem
+from .snapshot import Snapshot
+
+
+class Prediction(NamedTuple):
+    velocity: Vectors
+    contact_forces: Floats
+    temperature: Floats
+
+
+def predict(problem: Problem, step: Step, last: Snapshot, before_last: Snapshot, stiff: list[Part]) -> Prediction:
+    """Soft parts follow a parabola while that has served. `stiff` ones keep their shape, and move rigidly."""
+    velocity = last.state.velocity * 2 - before_last.state.velocity
+    if last.curvature and before_last.curvature:
+        velocity += last.curvature * _persistence(last.curvature.relative, before_last.curvature.relative)
+    forces = (2 * last.contact_forces - before_last.contact_forces) * last.contact.inside[:, None]
+    if stiff:
+        uniform = velocity.uniform.copy()
+        relative = velocity.relative.copy()
+        for part in stiff:
+            uniform[part.index], relative[part.nodes] = _rigid_velocity(problem, step, part, last, before_last)
+        velocity = Vectors(uniform, relative)
+        forces = last.contact_forces
+    return Prediction(velocity, forces, 2 * last.state.temperature - before_last.state.temperature)
+
+
+def curvature(velocity: Vectors, last: Snapshot, before_last: Snapshot) -> Vectors | None:
+    return None if last is before_last else velocity - last.state.velocity * 2 + before_last.state.velocity
+
+
+def _rigid_velocity(
+    problem: Problem, step: Step, part: Part, last: Snapshot, before_last: Snapshot
+) -> tuple[Floats, Floats]:
+    """A straight line through the past would strain a stiff part far more than the true motion does."""
+    state = last.state
+    velocities = [
+        each.velocity.relative[part.nodes] + each.velocity.uniform[part.index] for each in (state, before_last.state)
+    ]
+    duration = step.interval.length * _persistence(*velocities)
+    modes = problem.rigid_modes(part, state)
+    amplitudes = duration * modes.amplitudes(state.velocity.relative[part.nodes])
+    if problem.kinematics.follows_rotation:
+        motion = modes.finite_motion(amplitudes, np.zeros_like(velocities[0]))
+    else:
+        motion = modes.vectors @ amplitudes
+    shift = duration * state.velocity.uniform[part.index]
+
+    # The part goes along with its supports.
+    nodes, axes = problem.supports.entries
+    own = problem.parts.of_node[nodes] == part.index
+    if own.any():
+        held = state.displacement.relative[nodes[own], axes[own]] + state.displacement.uniform[part.index, axes[own]]
+        strokes = problem.supports.at(step.time)[own] - held
+        for axis in np.unique(axes[own]):
+            shift[axis] = strokes[axes[own] == axis].mean()
+    base = step.base.displacement
+    uniform = state.displacement.uniform[part.index] - base.uniform[part.index] + shift
+    relative = state.displacement.relative[part.nodes] - base.relative[part.nodes] + motion
+    return uniform / step.size, relative / step.size
+
+
+def _persistence(last: Floats, before_last: Floats) -> float:
+    """How far a change repeated the one before it: 1 in smooth motion, and near 0 after a blow."""
+    larger = max(np.vdot(last, last), np.vdot(before_last, before_last))
+    return float(np.clip(np.vdot(last, before_last) / (larger + 1e-300), 0, 1))

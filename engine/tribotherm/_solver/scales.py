@@ -1,0 +1,97 @@
+"""Sizes that the scene implies: a hardness for an automatic foundation, and a time step."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from .._fem.basis import Basis
+from .._fem.fields import Field
+from .._fem.regions import lumped
+from .._materials.coefficients import Coefficients
+from .._materials.material import Material
+from .._mesh.mesh import Mesh
+from .._scene.foundation import Foundation
+from .._scene.laws.compliance import AutomaticCompliance, LinearCompliance
+from .._scene.scene import Scene
+from .._terms.loads import dead_loads, dead_pressures
+
+ALLOWED_DEPTH = 1e-3  # of the body's size, where none is given
+# An automatic foundation is this many times stiffer than a layer of the body's thinner cells. Two of them then change
+# the force on a body that is one cell thick by 0.4%.
+HARDER_THAN_CELLS = 500
+THINNER_CELLS = 0.1  # their quantile; a few slivers must not decide
+FALL_HEIGHT = 3  # in sizes of the body; more is rare in a scene about contact
+TIMES_SAMPLED = 9
+STEPS_A_TURN = 120
+FEWEST_STEPS = 100
+
+
+@dataclass(frozen=True)
+class Scales:
+    size: float
+    mass: float
+    force: float  # the largest that the loads add up to
+    speed: float  # the greatest that is likely, against a foundation
+    spin: float
+
+    @classmethod
+    def of(cls, scene: Scene, mesh: Mesh) -> Self:
+        body = scene.body[0]
+        density = Coefficients(body.material, mesh).positive("density")
+        size = float(np.ptp(mesh.points, axis=0).max())
+        mass = float((density * mesh.volumes).sum())
+        loads = [*dead_loads(scene, mesh, density), *dead_pressures(body, mesh)]
+        times = np.linspace(scene.time.step, scene.time.end, TIMES_SAMPLED).tolist()
+        totals = (np.sum([load.at(time) for load in loads], axis=0) for time in times)
+        force = max(float(np.linalg.norm(total, axis=1).sum()) for total in totals)
+        velocity = Field("body.initial_velocity", body.initial_velocity or [0.0] * mesh.dimension).at(mesh.points)
+        strokes = [
+            np.linalg.norm(np.diff([each.motion.shift(time) for time in times], axis=0), axis=1).max()
+            for each in scene.foundation
+            if each.motion
+        ]
+        carried = max(strokes, default=0) / (times[1] - times[0] + 1e-300)
+        fall = min(force / mass * scene.time.end, math.sqrt(2 * FALL_HEIGHT * size * force / mass))
+        speed = float(np.linalg.norm(velocity, axis=1).max() + carried + fall)
+        spin = float(2 * np.linalg.norm(velocity - velocity.mean(axis=0), axis=1).max() / size)
+        return cls(size, mass, force, speed, spin)
+
+
+def allowed_depth(law: AutomaticCompliance, size: float) -> float:
+    return law.penetration or ALLOWED_DEPTH * size
+
+
+def with_hardness(scene: Scene, basis: Basis, mesh: Mesh, material: Material) -> tuple[Foundation, ...]:
+    """The foundations, with each automatic law replaced by a linear one.
+
+    That is far stiffer than the body, and hard enough for a single node to stop the body within the allowed depth.
+    """
+    if not any(isinstance(each.compliance, AutomaticCompliance) for each in scene.foundation):
+        return scene.foundation
+    scales = Scales.of(scene, mesh)
+    modulus = material.modulus(scene.time.step)
+    area = float(np.median(lumped(mesh, mesh.boundary)[1]))
+    thickness = np.quantile(1 / np.linalg.norm(basis.gradients, axis=3).max(axis=(1, 2)), THINNER_CELLS)
+
+    def chosen(foundation: Foundation) -> Foundation:
+        if not isinstance(law := foundation.compliance, AutomaticCompliance):
+            return foundation
+        depth = allowed_depth(law, scales.size)
+        stopping_time = max(depth / (scales.speed + 1e-300), scene.time.step)
+        # A load that is applied at once overshoots twofold. No pressure is much above the body's own stiffness.
+        pressure = 2 * min((scales.force + scales.mass * scales.speed / stopping_time) / area, modulus)
+        hardness = float(max(pressure / depth, HARDER_THAN_CELLS * modulus / thickness))
+        linear = LinearCompliance(law="linear", hardness=hardness, damping=law.damping)
+        return foundation.model_copy(update={"compliance": linear})
+
+    return tuple(map(chosen, scene.foundation))
+
+
+def suggested_step(scene: Scene, mesh: Mesh) -> float:
+    scales = Scales.of(scene, mesh)
+    rolling = 2 * scales.speed / scales.size * bool(scene.foundation)
+    step = min(scene.time.end / FEWEST_STEPS, math.tau / STEPS_A_TURN / (max(scales.spin, rolling) + 1e-300))
+    power = 10.0 ** math.floor(math.log10(step) + 1e-9)
+    return float(f"{max(factor for factor in (1, 2, 5) if factor * power <= step * (1 + 1e-9)) * power:.1g}")

@@ -1,0 +1,17 @@
+"""What one step hands to the next."""
+
+from dataclasses import dataclass
+
+from .._arrays import Floats
+from .._contact.boundary import ContactMemory
+from .._fem.state import ReadOnly, State, Vectors
+from .energy import Energy
+
+
+@dataclass(frozen=True)
+class Snapshot(ReadOnly):
+    state: State
+    contact: ContactMemory
+    contact_forces: Floats
+    energy: Energy
+    curvature: Vectors | None = None  # how far the velocity is from the line through the two before it

@@ -1,0 +1,1 @@
+"""Solving the linearised step, with its contact, for each connected part."""

@@ -1,0 +1,44 @@
+"""With a factor: contact is solved on the contact points alone, between the two halves of one substitution."""
+
+from dataclasses import replace
+from typing import Any, Protocol
+
+from ..._arrays import Mask
+from ..._linalg.cholesky import Cholesky
+from ..._linalg.flexibility import Flexibility
+from .condensed import CondensedStep, Guess
+from .response import Response
+from .system import Correction, LinearisedStep
+
+
+class CondensedSolver(Protocol):
+    memory: int
+
+    def solve(self, condensed: CondensedStep) -> Guess: ...
+
+
+class FactoredSolver:
+    def __init__(self, factor: Cholesky, fixed: Mask, contact: CondensedSolver) -> None:
+        self._factor = factor
+        self._flexibility = Flexibility(factor, fixed)
+        self._contact = contact
+
+    def solve(self, system: LinearisedStep) -> Correction:
+        if not len(system.points):
+            return Correction(self._factor.solve(system.load), system.rigid.free_motion(), system.forces)
+        response = Response(self._factor, self._flexibility, system.rows)
+        if system.points.always.all():  # the same points in every step
+            response.make_dense()
+        half = self._factor.begin(system.load)
+        velocity = system.velocity + response.rows.velocities(self._factor.peek(half, response.nodes))
+        forces, amplitudes, _ = self._contact.solve(CondensedStep(replace(system, velocity=velocity), response))
+        self._factor.add(half, response.nodes, response.rows.nodal_forces(forces - system.forces, len(response.nodes)))
+        return Correction(self._factor.finish(half), amplitudes, forces)
+
+    def remember(self) -> Any:
+        return self._flexibility.additions, self._contact.memory
+
+    def recall(self, memory: Any) -> None:
+        additions, self._contact.memory = memory
+        for nodes in additions:
+            self._flexibility.add(nodes)

@@ -1,0 +1,185 @@
+"""The tangent of one connected part, as it was at some state, and Newton's correction with it."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._arrays import Floats
+from ..._contact.points import ContactPoints
+from ..._contact.rows import ContactRows
+from ..._fem.parts import Part
+from ..._fem.rigid_modes import RigidModes
+from ..._fem.state import State
+from ..problem import Problem
+from .floating import GREATEST_TURN, Floating, turning_tangent, with_springs
+from .frames import Frames, common_rotation, nodal_rotations
+from .inverses import Inverse, Inverter
+from .system import LinearisedStep, Method, RigidSystem, Tangent
+
+# A part is stiff if the step is so long that a wave crosses it many times. This is about the square of that number.
+STIFF_PART = 100
+# Beyond this ratio of stiffness to inertia at a node, a factor in single precision costs more iterations than it saves.
+SINGLE_PRECISION_STORAGE = 1e6
+SINGLE_PRECISION_WORK = 1e5
+SLOW_TO_FACTOR = 20_000  # nodes
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    """All that a part's solver is made from."""
+
+    blocks: Floats
+    positions: Floats
+    rotations: Floats  # of the part's quadrature points
+
+
+class Loading(NamedTuple):
+    """What is to be corrected, in the scene's axes."""
+
+    load: Floats
+    resultant: Floats  # along the modes
+    external: Floats  # the forces whose arms a rotation changes
+    modes: RigidModes
+    tolerance: float
+    allowed: float
+
+
+class Motion(NamedTuple):
+    """A correction, in the scene's axes."""
+
+    deformation: Floats  # as a velocity
+    amplitudes: Floats  # of the rigid modes, if the part floats
+    forces: Floats
+
+
+class PartSolver:
+    def __init__(
+        self, problem: Problem, part: Part, inverter: Inverter, method: Method, step: float, made_from: Linearisation
+    ) -> None:
+        self.part = part
+        self.made_from = made_from
+        self._problem = problem
+        self._inverter = inverter
+        self._step = step
+        self._fixed = problem.supports.fixed[part.nodes]
+        matrix = inverter.matrix_of(part, made_from.blocks)
+        mass = inverter.restricted(problem.inertia.mass, part)
+        self.diagonal = matrix.diagonal()
+        self.stiffness = np.maximum(self.diagonal - mass.diagonal() / step, 0)
+        self._nodal_ratio = self.diagonal.mean() * step / mass.diagonal().mean()
+        cell_size = problem.basis.weights[part.cells].sum(axis=1).mean() ** (1 / problem.mesh.dimension)
+        self.is_stiff = bool(self._nodal_ratio * (cell_size / part.size) ** 2 > STIFF_PART)
+
+        modes = problem.modes_at(part, made_from.positions)
+        floats = self.is_stiff and modes.count > 0 and method.separates_rigid_modes
+        self._matrix = with_springs(matrix, modes) if floats else matrix
+        self._can_rotate = problem.kinematics.follows_rotation and modes.can_rotate
+        self._floating = None
+        if floats:
+            momenta = np.array([mass.on_each_column(mode) for mode in np.moveaxis(modes.vectors, 2, 0)])
+            self._floating = Floating(modes, momenta * ~self._fixed / step, self._matrix, self._inverse)
+        self.solver = method.solver_for(Tangent(self._matrix, self._fixed, made_from.positions, lambda: self._inverse))
+
+    def frames_at(self, state: State) -> tuple[Frames, float]:
+        """Also the greatest angle between a node's rotation and the part's: how far the matrix is from the truth."""
+        if not self._problem.kinematics.follows_rotation:
+            return Frames(), 0.0
+        basis = self._problem.basis
+        cells = self.part.cells
+        now = state.rotations.reshape(len(basis.cells), -1, 4)[cells].reshape(-1, 4)
+        nodal = nodal_rotations(self._cells, basis.weights[cells], now, self.made_from.rotations, *self._fixed.shape)
+        common = common_rotation(nodal, self._fixed) if self._can_rotate else np.eye(nodal.shape[1])[None]
+        misfit = float(np.abs(nodal - common).max())
+        # A stiff part would feel any difference between the frames of its nodes as a great strain.
+        bends = not self.is_stiff and (self._fixed == self._fixed[:, :1]).all()
+        return Frames(nodal if bends else common) if self._can_rotate else Frames(), misfit
+
+    def solve(
+        self,
+        frames: Frames,
+        loading: Loading,
+        points: ContactPoints,
+        velocity: Floats,
+        forces: Floats,
+        compliance: Floats,
+    ) -> Motion:
+        load = frames.to_matrix(loading.load)
+        rows = self._rows(points, frames)
+        rigid = RigidSystem.none(points)
+        if self._floating:
+            lag, rigid = self._rigid_system(self._floating, frames, loading.modes, points, rows)
+            rigid = replace(rigid, load=loading.resultant - load.ravel() @ lag.reshape(load.size, -1))
+            if self._can_rotate:
+                turning = turning_tangent(loading.modes, rigid.tangent, loading.external, loading.resultant, self._step)
+                rigid = replace(rigid, tangent=rigid.tangent + turning)
+        system = LinearisedStep(
+            load, points, rows, velocity, forces, compliance, rigid, loading.tolerance, loading.allowed
+        )
+        change, amplitudes, forces = self.solver.solve(system)
+        return Motion(frames.to_scene(change - lag @ amplitudes if self._floating else change), amplitudes, forces)
+
+    def linear_change(self, motion: Motion, modes: RigidModes) -> Floats:
+        return motion.deformation + modes.vectors @ motion.amplitudes if self._floating else motion.deformation
+
+    def finite_change(self, motion: Motion, modes: RigidModes) -> tuple[Floats, float]:
+        """The change of velocity with a true rotation, and the share of the motion that was safe to take."""
+        if not (self._floating and self._can_rotate):
+            return self.linear_change(motion, modes), 1.0
+        angle = self._step * np.linalg.norm(modes.spins @ motion.amplitudes, axis=1).max()
+        share = min(1.0, 2 * GREATEST_TURN / (angle + 1e-300))
+        time = share * self._step
+        return modes.finite_motion(time * motion.amplitudes, time * motion.deformation) / self._step, share
+
+    def response(self, points: ContactPoints, state: State, reduction: float) -> Callable[[Floats], Floats]:
+        """How the velocity at these points changes with forces on them."""
+        frames = self.frames_at(state)[0]
+        rows = self._rows(points, frames)
+        rigid = RigidSystem.none(points)
+        if self._floating:
+            rigid = self._rigid_system(
+                self._floating, frames, self._problem.rigid_modes(self.part, state), points, rows
+            )[1]
+        nodes, compact = rows.compacted()
+        substitute = self._inverse.restricted(nodes, reduction)
+
+        def respond(forces: Floats) -> Floats:
+            rigid_motion = replace(rigid, load=rigid.resultant(forces)).free_motion()
+            return compact.velocities(substitute(compact.nodal_forces(forces, len(nodes)))) + rigid.rows @ rigid_motion
+
+        return respond
+
+    @cached_property
+    def _cells(self) -> Floats:
+        return self._problem.basis.cells[self.part.cells] - np.int32(self.part.nodes.start)
+
+    @cached_property
+    def _inverse(self) -> Inverse:
+        precision = np.float32 if self._nodal_ratio < SINGLE_PRECISION_STORAGE else np.float64
+        arguments = self.part, self._matrix, self._fixed, precision, self.made_from.positions
+        is_approximate = not self._problem.stress.has_constant_tangent
+        if self._nodal_ratio < SINGLE_PRECISION_WORK and (is_approximate or len(self._fixed) > SLOW_TO_FACTOR):
+            with suppress(np.linalg.LinAlgError):  # a few poor cells may be too much for single precision
+                return self._inverter.of(*arguments, rough=True)
+        return self._inverter.of(*arguments)
+
+    def _rows(self, points: ContactPoints, frames: Frames) -> ContactRows:
+        nodes = points.nodes - self.part.nodes.start
+        return ContactRows(nodes, frames.blocks_to_matrix(nodes, points.blocks) * ~self._fixed[nodes][:, :, None, :])
+
+    def _rigid_system(
+        self, floating: Floating, frames: Frames, modes: RigidModes, points: ContactPoints, rows: ContactRows
+    ) -> tuple[Floats, RigidSystem]:
+        """H, and the system without its load, for the present modes. They are nearly a mix of those at the factor."""
+        lag = floating.lag
+        tangent = floating.tangent
+        if modes is not floating.modes:
+            turned_back = [frames.to_matrix(np.ascontiguousarray(mode)) for mode in np.moveaxis(modes.vectors, 2, 0)]
+            mix = np.column_stack([floating.modes.amplitudes(mode) for mode in turned_back])
+            lag = (lag.reshape(-1, len(mix)) @ mix).reshape(lag.shape)
+            tangent = mix.T @ tangent @ mix
+        moved = ContactRows(rows.nodes, points.blocks).of_modes(modes.vectors) - rows.of_modes(lag)
+        return lag, RigidSystem(moved, tangent, np.zeros(len(tangent)))

@@ -1,0 +1,42 @@
+"""∮ h (θ − θ∞) η, lumped at nodes as contact is, so that a large coefficient makes no ripples."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .._fem.fields import Field
+from .._fem.regions import lumped
+from .._fem.state import State, Step
+from .._linalg.blocks import BlockMatrix
+from .._mesh.mesh import Mesh
+from .._scene.conditions import Convection as Description
+from .term import Role
+
+
+class Convection:
+    role: Role = "load"
+
+    def __init__(self, key: str, description: Description, mesh: Mesh, facets: Ints) -> None:
+        self._nodes, self._weights = lumped(mesh, facets)
+        self._points = mesh.points[self._nodes]
+        self._coefficient = Field(f"{key}.coefficient", [description.coefficient])
+        self._temperature = Field(f"{key}.temperature", [description.temperature])
+        self._at = lru_cache(maxsize=1)(self._conductance_and_temperature)
+        self.has_constant_tangent = not self._coefficient.varies_in_time
+
+    def residual(self, state: State, step: Step) -> Floats:
+        conductance, surroundings = self._at(step.time)
+        outflow = np.zeros_like(state.temperature)
+        outflow[self._nodes] = conductance * (state.temperature[self._nodes] - surroundings)
+        return outflow
+
+    def add_tangent(self, state: State, step: Step, matrix: BlockMatrix) -> None:
+        diagonal = np.zeros_like(state.temperature)
+        diagonal[self._nodes] = self._at(step.time)[0]
+        matrix.add_to_diagonal(diagonal)
+
+    def _conductance_and_temperature(self, time: float) -> tuple[Floats, Floats]:
+        conductance = self._weights[:, None] * self._coefficient.at(self._points, time)
+        self._coefficient.require(conductance[:, 0] >= 0, "is negative", self._points, time)
+        return conductance, self._temperature.at(self._points, time)

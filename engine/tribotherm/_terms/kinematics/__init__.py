@@ -1,0 +1,1 @@
+"""How the strain follows from the motion."""

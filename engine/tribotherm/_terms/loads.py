@@ -1,0 +1,110 @@
+"""−∫ f · w and −∮ t · w, and likewise for heat: loads that are given by place and time."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .._fem.basis import Basis
+from .._fem.fields import Field
+from .._fem.regions import conditions
+from .._fem.state import State, Step
+from .._linalg.blocks import BlockMatrix
+from .._mesh.mesh import Mesh
+from .._scene.body import Body
+from .._scene.scene import Scene
+from .term import Role
+
+DEGREE = 3  # formulas are integrated with a rule that is exact for cubics
+
+Weighting = Callable[[Basis], Floats]
+
+
+class GivenLoad:
+    role: Role = "load"
+    has_constant_tangent = True
+
+    def add_tangent(self, state: State, step: Step, matrix: BlockMatrix) -> None:
+        pass
+
+
+class Load(GivenLoad):
+    """A field over cells or facets. `weighting` gives a basis's weights: a column, or vectors that direct a scalar."""
+
+    def __init__(self, field: Field, mesh: Mesh, cells: Ints, weighting: Weighting | None = None) -> None:
+        self._field = field
+        self._basis = Basis(mesh.points, cells, DEGREE if field.varies_in_space else 1)
+        self._weights = weighting(self._basis) if weighting else self._basis.weights[:, :, None]
+        self._negated = lru_cache(maxsize=1)(lambda time: -self._integrate(time))
+        if not field.varies_in_time:
+            self.at(0.0)  # so that a mistake shows before the run
+
+    def at(self, time: float) -> Floats:
+        return -self._negated(time * self._field.varies_in_time)
+
+    def residual(self, state: State, step: Step) -> Floats:
+        return self._negated(step.time * self._field.varies_in_time)
+
+    def _integrate(self, time: float) -> Floats:
+        return self._basis.integrate(self._weights * _at_points(self._field, self._basis, time))
+
+
+class FollowingPressure(GivenLoad):
+    """∮ p n · w over the facets as they are deformed. One that kept its direction would flip a free body over."""
+
+    def __init__(self, field: Field, mesh: Mesh, facets: Ints) -> None:
+        self._basis = Basis(mesh.points, facets, DEGREE if field.varies_in_space else 1)
+        self._pressure = lru_cache(maxsize=1)(lambda time: _at_points(field, self._basis, time))
+
+    def residual(self, state: State, step: Step) -> Floats:
+        normals = self._basis.weighted_normals(self._basis.coordinates + state.displacement.relative)
+        return self._basis.integrate(self._pressure(step.time) * normals)
+
+
+class NodalLoad(GivenLoad):
+    """One that is integrated already, such as the heat that a trial motion makes."""
+
+    def __init__(self, inflow: Floats) -> None:
+        self._residual = -inflow
+
+    def residual(self, state: State, step: Step) -> Floats:
+        return self._residual
+
+
+def _at_points(field: Field, basis: Basis, time: float) -> Floats:
+    if not field.varies_in_space:
+        return field.at(basis.coordinates[:1], time)[None]
+    return np.stack([field.at(basis.positions(point), time) for point in range(len(basis.values))], axis=1)
+
+
+def dead_loads(scene: Scene, mesh: Mesh, density: Floats) -> list[Load]:
+    """The forces that keep their direction."""
+    body = scene.body[0]
+    loads = [Load(Field("body.body_force", body.body_force or [0.0] * mesh.dimension), mesh, mesh.cells)]
+    if scene.gravity:
+        gravity = Field("gravity", scene.gravity)
+        loads.append(Load(gravity, mesh, mesh.cells, lambda basis: (density[:, None] * basis.weights)[:, :, None]))
+    for key, traction, facets in conditions(body, "traction", mesh):
+        loads.append(Load(Field(f"{key}.value", traction.value), mesh, facets))
+    return loads
+
+
+def dead_pressures(body: Body, mesh: Mesh) -> list[Load]:
+    return [
+        Load(Field(f"{key}.value", [each.value]), mesh, facets, lambda basis: -basis.weighted_normals(mesh.points))
+        for key, each, facets in conditions(body, "pressure", mesh)
+    ]
+
+
+def following_pressures(body: Body, mesh: Mesh) -> list[FollowingPressure]:
+    pressures = conditions(body, "pressure", mesh)
+    return [FollowingPressure(Field(f"{key}.value", [each.value]), mesh, facets) for key, each, facets in pressures]
+
+
+def heat_loads(body: Body, mesh: Mesh) -> list[Load]:
+    fluxes = conditions(body, "heat_flux", mesh)
+    loads = [Load(Field(f"{key}.value", [each.value]), mesh, facets) for key, each, facets in fluxes]
+    return (
+        [*loads, Load(Field("body.heat_source", [body.heat_source]), mesh, mesh.cells)] if body.heat_source else loads
+    )

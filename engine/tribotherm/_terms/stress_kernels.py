@@ -1,0 +1,110 @@
+"""The loops over quadrature points, compiled for one kind of kinematics and one material."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .._fem.basis import BasisArrays, interpolated, node_of, shape_gradient
+from .._fem.tensors import applied, determinant, dot, put_row, row, stretch_of, von_mises
+from .._linalg.compiling import cell_kernel, kernel
+from .._materials.material import Point
+
+
+class Inputs(NamedTuple):
+    motion: Any  # the kinematics' arrays
+    parameters: Any  # the material's
+    rise: Floats  # of the temperature, at nodes
+    history: Floats
+    new_history: Floats
+    step: float
+
+
+class Kernels(NamedTuple):
+    add_forces: Callable[..., None]
+    add_heat: Callable[..., None]
+    add_tangent: Callable[..., None]
+    survey: Callable[..., tuple[float, ...]]
+
+
+@cache
+def kernels_for(strain_and_rate: Any, nominal_stress: Any, variation: Any, respond: Any, tangent: Any) -> Kernels:
+    @cell_kernel
+    def add_forces(basis: BasisArrays, inputs: Inputs, forces: Floats, first: int, last: int) -> None:
+        for cell in range(first, last):
+            for at in range(len(basis.points)):
+                index = cell * len(basis.points) + at
+                strain, rate = strain_and_rate(basis, inputs.motion, cell, index)
+                point = Point(strain, rate, interpolated(basis, inputs.rise, cell, at), inputs.step, cell, index)
+                stress = respond(inputs.parameters, point, inputs.history, inputs.new_history).stress
+                nominal = nominal_stress(inputs.motion, index, strain, stress)
+                weight = basis.weights[np.uint64(index)]
+                for node in range(len(basis.nodes)):
+                    force = applied(nominal, shape_gradient(basis, index, node))
+                    for axis in range(len(basis.axes)):
+                        forces[node_of(basis, cell, node), axis] += weight * force[axis]
+
+    @cell_kernel
+    def add_heat(basis: BasisArrays, inputs: Inputs, heat: Floats, first: int, last: int) -> None:
+        for cell in range(first, last):
+            for at in range(len(basis.points)):
+                index = cell * len(basis.points) + at
+                strain, rate = strain_and_rate(basis, inputs.motion, cell, index)
+                point = Point(strain, rate, interpolated(basis, inputs.rise, cell, at), inputs.step, cell, index)
+                made = respond(inputs.parameters, point, inputs.history, inputs.new_history).heat
+                made *= basis.weights[np.uint64(index)]
+                for node in range(len(basis.nodes)):
+                    heat[node_of(basis, cell, node), 0] += basis.values[at, node] * made
+
+    @kernel
+    def add_tangent(basis: BasisArrays, inputs: Inputs, slots: Ints, blocks: Floats) -> None:
+        dimension = len(basis.axes)
+        strains = np.empty((len(basis.nodes) * dimension, 6))  # the change for each unknown of the cell
+        stresses = np.empty(strains.shape)
+        for index in range(len(basis.weights)):
+            cell, at = divmod(index, len(basis.points))
+            strain, rate = strain_and_rate(basis, inputs.motion, cell, index)
+            point = Point(strain, rate, interpolated(basis, inputs.rise, cell, at), inputs.step, cell, index)
+            left, right = variation(inputs.motion, index, strain)
+            for a in range(len(basis.nodes)):
+                x, y, z = applied(right, shape_gradient(basis, index, a))
+                for i in range(dimension):
+                    p, q, r = left[i]
+                    change = p * x, q * y, r * z, q * z + r * y, p * z + r * x, p * y + q * x
+                    put_row(strains, a * dimension + i, change)
+                    put_row(stresses, a * dimension + i, tangent(inputs.parameters, point, inputs.history, change))
+            weight = inputs.step * basis.weights[index]
+            for a in range(len(basis.nodes)):
+                for b in range(len(basis.nodes)):
+                    for i in range(dimension):
+                        for j in range(dimension):
+                            work = dot(row(stresses, a * dimension + i), row(strains, b * dimension + j))
+                            blocks[np.uint64(slots[cell, a, b]), i, j] += weight * work
+
+    @cell_kernel
+    def survey(
+        basis: BasisArrays, inputs: Inputs, strain_limit: float, stresses: Floats, first: int, last: int
+    ) -> tuple[float, ...]:
+        """Returns the sums that `Survey` names, and adds von Mises stress to nodes."""
+        energy = dissipation = thermal_power = strained_volume = inverted_points = 0.0
+        for cell in range(first, last):
+            for at in range(len(basis.points)):
+                index = cell * len(basis.points) + at
+                strain, rate = strain_and_rate(basis, inputs.motion, cell, index)
+                point = Point(strain, rate, interpolated(basis, inputs.rise, cell, at), inputs.step, cell, index)
+                response = respond(inputs.parameters, point, inputs.history, inputs.new_history)
+                weight = basis.weights[np.uint64(index)]
+                energy += weight * response.energy
+                dissipation += weight * response.dissipation
+                thermal_power += weight * response.thermal_power
+                if dot(strain, strain) > strain_limit**2:
+                    strained_volume += weight
+                    inverted_points += determinant(stretch_of(strain)) <= 0
+                weighted_stress = weight * von_mises(response.stress)
+                for node in range(len(basis.nodes)):
+                    stresses[node_of(basis, cell, node), 0] += basis.values[at, node] * weighted_stress
+        return energy, dissipation, thermal_power, strained_volume, inverted_points
+
+    return Kernels(add_forces, add_heat, add_tangent, survey)
