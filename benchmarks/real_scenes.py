@@ -7,7 +7,7 @@ import warnings
 from pathlib import Path
 
 import tribotherm
-from common import SHARED, product_seconds, require_shared, verdict
+from common import SHARED, require_shared, verdict
 from tribotherm_resources import EXAMPLES
 
 
@@ -22,13 +22,13 @@ def seconds(scene: tribotherm.Scene) -> float:
 def main() -> bool:
     require_shared()
     warnings.simplefilter("ignore", tribotherm.ModelWarning)
-    drop, product = tribotherm.load_scene(SHARED / "reference" / "drop-base.toml"), product_seconds()
+    drop = tribotherm.load_scene(SHARED / "reference" / "drop-base.toml")
     linear, corotational = (seconds(drop.changed({"body.0.kinematics": each})) for each in ("linear", "corotational"))
-    print(f"drop-base: {linear:.1f} s ({linear / product:,.0f} products)")
+    print(f"drop-base: {linear:.1f} s")
     met = [verdict("corotational", corotational / linear, 3, "times that")]
     for name in ("brake-pad", "rolling-ball", "ring-on-stairs"):
         taken = seconds(tribotherm.load_scene(EXAMPLES / f"{name}.toml"))
-        met.append(verdict(f"{name} ({taken / product:,.0f} products)", taken, 60, "s"))
+        met.append(verdict(name, taken, 60, "s"))
     return all(met)
 
 

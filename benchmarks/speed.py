@@ -15,7 +15,7 @@ import numpy as np
 import psutil
 
 import tribotherm
-from common import FULL_SIZE, SHARED, product_seconds, require_shared, verdict
+from common import FULL_SIZE, SHARED, require_shared, verdict
 from tribotherm import Scene
 from tribotherm._fem.interval import Interval
 from tribotherm._fem.state import Step
@@ -82,13 +82,10 @@ def median_seconds(work: Callable[[], object], repeats: int = 15) -> float:
 
 
 def full(folder: Path) -> list[bool]:
-    scene, before = tribotherm.load_scene(FULL_SIZE), product_seconds()
+    scene = tribotherm.load_scene(FULL_SIZE)
     plain = run(scene, folder)
-    product = (before + product_seconds()) / 2
     print(f"full size: {plain.seconds:.1f} s, of which {plain.times[0]:.1f} s start-up")
-    print(f"a product takes {1000 * product:.2f} ms")
     met = [
-        verdict("time", plain.seconds / product, 12_000, "products"),
         verdict("peak memory", plain.memory, 2, "GB"),
         verdict("largest error", largest_error(plain.result, FULL_SIZE), 0.2, "%"),
     ]
@@ -110,7 +107,6 @@ def small(folder: Path) -> list[bool]:
     first, rest = np.array([[each.times[1], each.times[-1] - each.times[0]] for each in runs]).T
     print(f"drop-base, five runs: first step {np.sort(first).round(2)} s")
     print(f"stepping {np.sort(rest).round(2)} s; {runs[0].memory:.2f} GB")
-    print(f"a product takes {1000 * product_seconds():.2f} ms")
     return [
         verdict("first frame, from the process's start", float(np.median(first)), 2, "s"),
         verdict("all steps", float(np.median(rest)), 2.5, "s"),

@@ -84,6 +84,8 @@ def test_bdf2_makes_no_energy_wherever_in_a_step_the_impact_falls(material, heig
     frames = list(tribotherm.simulate(scene))
     energies = np.array([each.energy["kinetic"] + each.energy["elastic"] - each.energy["load_work"] for each in frames])
     assert max(mean(mesh, frame.displacement)[2] for frame in frames) <= 0
+    assert mean(mesh, frames[-1].velocity)[2] == pytest.approx(0, abs=1e-5)
+    assert max(mean(mesh, frame.velocity)[2] for frame in frames) < 0.01 * np.sqrt(2 * G * height)
     assert np.diff(energies).max() <= 1e-3 * LIBRARY[material]["density"] * 5e-4 * G * height
 
 

@@ -157,6 +157,10 @@ def test_locking_is_warned_of():
     assert real("steel").warnings() == []
 
 
+def test_a_start_below_absolute_zero_is_warned_of():
+    assert "absolute zero" in real(initial_temperature=-300).warnings()[0][1]
+
+
 def test_a_moving_foundation_moves_in_every_export(tmp_path):
     lift = hard_floor(
         geometry={"shape": "box", "centre": [0, 0, -0.01], "size": [0.4, 0.4, 0.02]}, motion={"velocity": [0, 0, 1]}

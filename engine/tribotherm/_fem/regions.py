@@ -17,7 +17,9 @@ def facets_in(mesh: Mesh, body: Body, region: Region | None, key: str) -> Ints:
     facets = mesh.facets_in(region, body.placement)
     if not len(facets) and isinstance(region, BoxRegion):
         span = " to ".join(str(np.round(end, 6).tolist()) for end in (mesh.points.min(0), mesh.points.max(0)))
-        raise SceneError(f"{key} holds no whole facet of the boundary. The body spans {span}.")
+        raise SceneError(
+            f"{key} holds no whole facet of the boundary. The body spans {span}, in metres if the scene is in SI units."
+        )
     if not len(facets) and isinstance(region, NamedRegion):
         raise SceneError(f"{key}: the mesh has no region {region.name!r}. It has {', '.join(mesh.regions) or 'none'}.")
     if not len(facets):

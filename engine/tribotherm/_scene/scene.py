@@ -22,6 +22,7 @@ from .shapes import MeshFile, Rectangle
 FORMAT = 1
 LOCKING_POISSON = 0.45
 MAX_STEPS = 10_000_000
+ABSOLUTE_ZERO = -273.15
 OUT_OF_PLANE = ("expansion", "thermal_stress")
 
 Location = tuple[str | int, ...]
@@ -164,6 +165,12 @@ class Scene(Part):
             )
         if self.units == "dimensionless" and material.conductivity == 0:
             found.append(("body.0.material.conductivity", "There is no conductivity, but the paper's H(K) needs some."))
+        if (
+            self.units == "SI"
+            and isinstance(start := self.body[0].initial_temperature, float)
+            and start < ABSOLUTE_ZERO
+        ):
+            found.append(("body.0.initial_temperature", "It is below absolute zero."))
         found += _left_out_of_plane(material)
         for index, foundation in enumerate(self.foundation):
             laws = [

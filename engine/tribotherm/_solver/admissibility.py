@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Floats, Mask
 from .._fem.state import State, Step
 from .energy import Energy
 from .iterate import Iterate
@@ -10,11 +10,10 @@ from .problem import Problem
 
 # No scheme of finite order keeps energy exactly. A part may be this share of its stored energy above its lowest.
 SURPLUS = 1e-3
-# In a step that the scheme resolves, its error is a small share of the energy that changes hands, or of that of spin
-# and vibration, whose slow loss in rolling is no impact.
-GROSS_GAIN = 0.1
-UNRESOLVED = 0.25
-UNRESOLVED_OF_SPIN = 0.01
+GROSS_GAIN = 0.1  # of the energy that changes hands in a step
+# An impact multiplies the contact force by more than this in one step. It is shorter than the step if it also changes
+# the velocity by more than this many times the deformation that it makes in a step.
+STRUCK = 2
 # A new extreme counts from this share of the absolute temperature, which is above the warmth of a vibration.
 OVERSHOOT = 1e-6
 
@@ -26,17 +25,25 @@ def gains_energy(problem: Problem, step: Step, iterate: Iterate, new: Energy, la
     return bool((new.unsupplied - last.unsupplied > allowed).any())
 
 
-def is_unresolved(problem: Problem, step: Step, iterate: Iterate, new: Energy, last: Energy, before: Energy) -> bool:
-    """In contact. A scheme that extrapolates the past would turn such an impact into a bounce of its own making."""
-    uncertainty = _uncertainty(problem, step, iterate)
+def drifts_up(problem: Problem, step: Step, iterate: Iterate, new: Energy, last: Energy, before: Energy) -> bool:
+    """Whether a part in contact gains energy, however slowly."""
     stored = np.maximum(new.stores.sum(axis=0), last.stores.sum(axis=0))
-    gaining = (new.unsupplied - last.unsupplied > uncertainty + _work_error(new, last, before)) & (
-        new.surplus > SURPLUS * stored
-    )
-    spin = last.stores.sum(axis=0) - last.translation
-    allowed = uncertainty + UNRESOLVED * _turnover(new, last) + UNRESOLVED_OF_SPIN * spin
-    jolted = np.abs(new.unspent - last.unspent) > allowed
-    return bool(((gaining | jolted) & (new.in_contact | last.in_contact | before.in_contact)).any())
+    allowed = _uncertainty(problem, step, iterate) + _work_error(new, last, before)
+    gaining = (new.unsupplied - last.unsupplied > allowed) & (new.surplus > SURPLUS * stored)
+    return bool((gaining & (new.in_contact | last.in_contact | before.in_contact)).any())
+
+
+def struck_parts(problem: Problem, step: Step, iterate: Iterate, last_forces: Floats) -> Mask:
+    """Those with an impact that is shorter than the step. Extrapolating it would make a false bounce."""
+    contact = iterate.contact
+    count = len(problem.parts)
+    forces = contact.forces[contact.active, 0]
+    total = np.bincount(contact.points.part, forces, count)
+    last_total = np.bincount(contact.located.points.part, last_forces[:, 0], count)
+    deformation = contact.compliance[:, 0] * forces + iterate.balance.reaction.depth / step.size
+    velocity_change = total * step.size / problem.parts.sums(problem.inertia.nodal_masses)[:, 0]
+    is_brief = total * velocity_change > STRUCK * np.bincount(contact.points.part, forces * deformation, count)
+    return is_brief & (total > STRUCK * last_total)
 
 
 def overshoots(problem: Problem, step: Step, state: State) -> bool:

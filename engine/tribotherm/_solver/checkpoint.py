@@ -14,7 +14,7 @@ from .energy import Energy
 from .snapshot import Snapshot
 from .tangent.part_solver import Linearisation
 
-# Raise it when the content changes. A run is then resumed by solving its steps again.
+# Raise it when the content or the model changes. A run is then resumed by solving its steps again.
 VERSION = 3
 RECORDS = {each.__name__: each for each in (ContactMemory, Energy, Linearisation, Snapshot, State, Vectors)}
 

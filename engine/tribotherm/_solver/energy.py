@@ -24,7 +24,6 @@ class Energy(ReadOnly):
     stores: Floats
     supplies: Floats  # so far
     losses: Floats
-    translation: Floats  # the kinetic energy of the mean velocity
     surplus: Floats  # how far `unsupplied` is above its lowest value so far
     in_contact: Mask
 
@@ -52,10 +51,10 @@ class Energy(ReadOnly):
 
 def initial_energy(problem: Problem, state: State, survey: Survey, points: ContactPoints, depth: Floats) -> Energy:
     count = len(problem.parts)
-    stores, translation = _stores(problem, state, survey, points, depth)
+    stores = _stores(problem, state, survey, points, depth)
     supplies = np.zeros((len(SUPPLIES), count))
     losses = np.zeros((len(LOSSES), count))
-    return Energy(stores, supplies, losses, translation, np.zeros(count), stores[-1] > 0)
+    return Energy(stores, supplies, losses, np.zeros(count), stores[-1] > 0)
 
 
 def energy_after(
@@ -87,17 +86,14 @@ def energy_after(
     scheme = step.interval.scheme
     supplies = scheme.base(last.supplies, before_last.supplies) + step.size * np.array(supplied)
     losses = scheme.base(last.losses, before_last.losses) + step.size * np.array(lost)
-    stores, translation = _stores(problem, iterate.state, survey, points, balance.reaction.depth)
+    stores = _stores(problem, iterate.state, survey, points, balance.reaction.depth)
     surplus = np.maximum(last.surplus + stores.sum(axis=0) - supplies.sum(axis=0) - last.unsupplied, 0)
-    return Energy(stores, supplies, losses, translation, surplus, by_part(np.abs(forces).sum(axis=1)) > 0)
+    return Energy(stores, supplies, losses, surplus, by_part(np.abs(forces).sum(axis=1)) > 0)
 
 
-def _stores(
-    problem: Problem, state: State, survey: Survey, points: ContactPoints, depth: Floats
-) -> tuple[Floats, Floats]:
+def _stores(problem: Problem, state: State, survey: Survey, points: ContactPoints, depth: Floats) -> Floats:
     parts = problem.parts
     momentum = problem.inertia.momentum(state.velocity)
     kinetic = parts.dots(parts.total(state.velocity), momentum) / 2
-    translation = (parts.sums(momentum) ** 2).sum(axis=1) / parts.sums(problem.inertia.nodal_masses)[:, 0] / 2
     contact = np.bincount(points.part, stored_energy(points, depth), len(parts))
-    return np.array([kinetic, survey.energy, contact]), translation
+    return np.array([kinetic, survey.energy, contact])

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._arrays import Mask
 from .._contact.boundary import ContactMemory
 from .._errors import ConvergenceError
 from .._fem.interval import EULER, SCHEMES, Interval
 from .._fem.state import State, Step
 from .._terms.stress import Survey
 from .._terms.term import tangent_of
-from .admissibility import gains_energy, is_unresolved, overshoots
+from .admissibility import drifts_up, gains_energy, overshoots, struck_parts
 from .diagnosis import energy_gained, not_converged, not_followed, singular
 from .energy import energy_after
 from .equations import StepEquations
@@ -22,6 +23,7 @@ from .newton import newton
 from .predictor import curvature, predict
 from .problem import Problem
 from .snapshot import Snapshot
+from .tangent.corrector import Corrector
 from .tangent.inverses import Inverter
 from .tangent.motion_solver import MotionSolver
 from .tangent.system import Method
@@ -29,6 +31,7 @@ from .tangent.system import Method
 SIZES_KEPT = 2  # each step size has its own factors
 # A body that tips off an edge can need pieces a million times shorter than its step, but only a few of them.
 MOST_STRAYED_ATTEMPTS = 150
+STEPS_AFTER_IMPACT = 2  # one ends it, and one more leaves two velocities without a jump between them
 
 
 class Solvers(NamedTuple):
@@ -50,6 +53,7 @@ class Solution:
     iterate: Iterate
     survey: Survey
     solvers: Solvers
+    struck: Mask  # the parts with an impact that is shorter than the step
 
 
 class March:
@@ -57,6 +61,7 @@ class March:
         self.last = start
         self.iterations = 0  # since the last call of `advance`, with those of attempts that were given up
         self._strayed_attempts = 0
+        self._euler_steps = 1  # until the past is smooth enough to extrapolate
         self._before_last = start
         self._problem = problem
         self._inverter = inverter
@@ -66,13 +71,16 @@ class March:
     def advance(self, start: float, time: float) -> Iterator[Solution]:
         """The step's solution, or those of its pieces. `last` moves on once all are accepted."""
         scene = self._problem.scene
-        scheme = SCHEMES[scene.time.scheme] if start > 0 else EULER
+        scheme = EULER if self._euler_steps else SCHEMES[scene.time.scheme]
+        self._euler_steps = max(self._euler_steps - 1, 0)
         snapshot = self.last
         self.iterations = 0
         self._strayed_attempts = 0
         interval = Interval(start, time, scene.time.step, scheme)
         for solution in self._solved(interval, self.last, self._before_last, scene.solver.max_cuts):
             snapshot = solution.snapshot
+            if solution.struck.any():
+                self._euler_steps = STEPS_AFTER_IMPACT
             yield solution
         self._before_last = self.last
         self.last = snapshot
@@ -97,11 +105,12 @@ class March:
             for size, (motion, heat) in self._solvers.items()
         ]
         before_last = None if self._before_last is self.last else self._before_last
-        return {"last": self.last, "before_last": before_last, "solvers": solvers}
+        return {"last": self.last, "before_last": before_last, "euler_steps": self._euler_steps, "solvers": solvers}
 
     def recall(self, memory: dict[str, Any]) -> None:
         problem = self._problem
         self.last = memory["last"]
+        self._euler_steps = memory["euler_steps"]
         self._before_last = memory["before_last"] or self.last
         for each in memory["solvers"]:
             step = Step.first(Interval.standstill(each["size"]), self.last.state)
@@ -133,7 +142,7 @@ class March:
             equations = StepEquations(problem, step, last, *solvers)
             guess = equations.first_iterate(*predict(problem, step, last, before_last, solvers.motion.stiff_parts))
             limit = problem.scene.solver.max_iterations
-            iterate, iterations, strayed = newton(equations, solvers.motion.corrector(step), guess, limit)
+            iterate, iterations, strayed = newton(equations, Corrector(solvers.motion, step), guess, limit)
         except np.linalg.LinAlgError:
             return Failure(singular(step))
         self.iterations += iterations
@@ -146,8 +155,10 @@ class March:
         energy = energy_after(problem, step, iterate, survey, last.energy, before_last.energy)
         if gains_energy(problem, step, iterate, energy, last.energy, before_last.energy):
             return Failure(energy_gained(problem, step, iterate))
+        struck = struck_parts(problem, step, iterate, last.contact_forces)
         if not interval.scheme.dissipative and (
-            is_unresolved(problem, step, iterate, energy, last.energy, before_last.energy)
+            struck.any()
+            or drifts_up(problem, step, iterate, energy, last.energy, before_last.energy)
             or overshoots(problem, step, iterate.state)
         ):
             return Failure("The motion is not smooth enough for this scheme.")
@@ -160,4 +171,4 @@ class March:
         inside[contact.active] = trial_depth > contact.points.rounding
         memory = ContactMemory(contact.located.searches, inside)
         snapshot = Snapshot(state, memory, contact.forces, energy, curvature(state.velocity, last, before_last))
-        return Solution(snapshot, step, iterate, survey, solvers)
+        return Solution(snapshot, step, iterate, survey, solvers, struck)

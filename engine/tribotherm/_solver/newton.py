@@ -6,7 +6,7 @@ import numpy as np
 
 from .equations import StepEquations
 from .iterate import Iterate
-from .tangent.motion_solver import Corrector
+from .tangent.corrector import Corrector
 
 # Heat switches on with touch, and a node on an edge has two faces to choose from. Either could switch for ever.
 FREE_SWITCHING_ITERATIONS = 8

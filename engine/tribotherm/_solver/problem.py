@@ -21,7 +21,7 @@ from .._materials.coefficients import Coefficients
 from .._materials.material import Material
 from .._mesh.foundations import Obstacle
 from .._mesh.mesh import Mesh
-from .._scene.scene import Scene
+from .._scene.scene import ABSOLUTE_ZERO, Scene
 from .._terms.conduction import Conduction
 from .._terms.convection import Convection
 from .._terms.dirichlet import Dirichlet
@@ -35,7 +35,6 @@ from .._terms.stress import Stress
 from .._terms.term import Term, tangent_of
 from .scales import with_hardness
 
-KELVIN = 273.15
 KINEMATICS: dict[str, Kinematics] = {"linear": LinearKinematics(), "corotational": CorotationalKinematics()}
 
 
@@ -146,4 +145,4 @@ class Problem:
             stress_free = material.reference_temperature
         if material.absolute_temperature is not None:
             return stress_free, material.absolute_temperature
-        return stress_free, float(np.mean(stress_free)) + KELVIN if si else 1.0
+        return stress_free, float(np.mean(stress_free)) - ABSOLUTE_ZERO if si else 1.0

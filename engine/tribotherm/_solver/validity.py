@@ -25,7 +25,6 @@ SETTLED = 2  # a body that starts inside is at rest there if it is pushed with a
 LOST = 0.05  # of the energy in play
 # A sudden load on a stiff body loses half its work to ringing that no frame could show. It has next to no motion.
 MOVING = 0.1
-STRUCK = 2  # an impact multiplies the contact force by more than this in one step, and ends in the next
 EARLY_STEPS = 40  # backward Euler loses 1/n of the work of a fall of n steps, which is no reason to warn yet
 
 
@@ -40,7 +39,6 @@ class ValidityWatch:
         self._unspent = start.energy.unspent
         self._greatest_stores = start.energy.stores
         self._lost_in_impacts = np.zeros(len(problem.parts))
-        self._normal_forces = np.where(start.energy.in_contact, np.inf, 0)
         self._was_struck = np.zeros(len(problem.parts), bool)
         basis = problem.basis
         weighted = np.einsum("cp,cpai->ica", basis.weights, basis.gradients)
@@ -122,13 +120,8 @@ class ValidityWatch:
     def _examine_energy(self, solution: Solution) -> None:
         energy = solution.snapshot.energy
         self._greatest_stores = np.maximum(self._greatest_stores, energy.stores)
-        parts = self._problem.parts
-        contact = solution.iterate.contact
-        forces = np.bincount(contact.points.part, contact.forces[contact.active, 0], len(parts))
-        is_struck = forces > STRUCK * self._normal_forces
-        self._lost_in_impacts += (self._unspent - energy.unspent) * (is_struck | self._was_struck)
-        self._was_struck = is_struck
-        self._normal_forces = forces
+        self._lost_in_impacts += (self._unspent - energy.unspent) * (solution.struck | self._was_struck)
+        self._was_struck = solution.struck
         self._unspent = energy.unspent
         lost = self._start.unspent - energy.unspent
         in_play = np.maximum(self._greatest_stores.max(axis=0), np.abs(energy.supplies).sum(axis=0))
@@ -140,7 +133,7 @@ class ValidityWatch:
             return
         self._said.add("energy")
         if (self._lost_in_impacts > lost / 2)[serious].any():
-            cause = "because the step is too long to follow an impact. Any bounce is too low; use a smaller step"
+            cause = "because the step is too long to follow an impact. The bounce, the peak force and the peak pressure are too low until the step is far shorter than the impact"
         else:
             advice = (
                 'scheme = "bdf2" or a smaller step' if self._problem.scene.time.scheme == "euler" else "a smaller step"

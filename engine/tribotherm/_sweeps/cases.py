@@ -18,6 +18,7 @@ from .._results.writer import node_weights
 from .._scene.scene import Scene
 
 MOST_CASES = 10_000
+MODEL = 2  # raise it when a release corrects results, so that one sweep does not mix old cases with new ones
 OUTCOMES = {
     "max_temperature": "Highest temperature",
     "mean_temperature": "Mean temperature at the end",
@@ -88,7 +89,7 @@ def cases_of(scene: Scene, grid: Mapping[str, Sequence[Any]], folder: Path) -> l
 
 def _fingerprint(scene: Scene) -> str:
     """A result is named after all that decides it, so a changed scene or mesh file never meets a stale one."""
-    content = scene.to_dict()
+    content = scene.to_dict() | {"model": MODEL}
     for source in (content["body"][0]["mesh"], *(each["geometry"] for each in content["foundation"])):
         if "file" in source and Path(source["file"]).is_file():
             source["file"] = _digest(Path(source["file"]), Path(source["file"]).stat().st_mtime_ns)

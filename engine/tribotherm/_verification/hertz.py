@@ -26,7 +26,7 @@ def hertz() -> Outcome:
     radii, pressures, radius = _press(_graded_octant(DIVISIONS))
     checks = [
         Check("contact radius", radius, CONTACT_RADIUS, TOLERANCE),
-        Check("peak pressure", pressures.max(), PEAK, TOLERANCE),
+        Check("peak pressure", float(pressures.max()), PEAK, TOLERANCE),
     ]
     computed = {"nodes": (radii[radii < 0.14], pressures[radii < 0.14])}
     r = np.linspace(0, 0.14, 300)

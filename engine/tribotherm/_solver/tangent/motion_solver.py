@@ -1,49 +1,27 @@
-"""Newton's correction of velocities and contact forces, with a solver for each part, which is renewed as it ages."""
+"""The solvers of all parts, for steps of one size."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..._arrays import Floats, Ints, Mask
-from ..._contact.laws import at_temperature, softening, with_level_friction
+from ..._arrays import Floats
+from ..._contact.laws import softening
 from ..._contact.points import ContactPoints
 from ..._fem.parts import Part
-from ..._fem.state import State, Step, Vectors
-from ..._linalg.anderson import Anderson
+from ..._fem.state import State, Step
 from ..._linalg.blocks import BlockMatrix
-from ..iterate import Iterate
 from ..problem import Problem
-from .frames import Frames
 from .inverses import Inverter
-from .part_solver import Linearisation, Loading, PartSolver
+from .part_solver import Linearisation, PartSolver
 from .system import Method
 
 # A surface node responds to its own force about this many times more than its diagonal entry says.
 COMPLIANCE_OVER_DIAGONAL = 2.0
 UNYIELDING = 1e-9  # of that compliance, along directions in which a support drives the node
-CONTACT_MARGIN = 0.2  # contact is solved to this share of the tolerance
-# A point that touches unforeseen costs another solve, and one that only might costs little. Those count as near whose
-# gap is within this share of the greatest depth, or of a facet.
-NEAR_BY_DEPTH = 0.1
-NEAR_BY_FACET = 1e-3
-FEWEST_ADDED = 32
-MIXING_MEMORY = 20
-# A factor costs about as many iterations as this share of nodes^(2/3). It is renewed once its age has cost as many.
-FACTOR_COST = 0.025
-SOFT_FACTOR_COST = 30  # at least: a new factor spares a soft part few iterations, as its frames follow its bending
-USUAL_ITERATIONS = 2
-ITERATIONS_A_TANGENT = 12
-# Angles between a node's rotation and its part's. Below the first the matrix is as good as new, and above the second
-# a stiff part's would not converge.
-SLIGHT_MISFIT = 1e-3
-GREAT_MISFIT = 0.03
 
 
 class MotionSolver:
-    """For steps of one size."""
-
     def __init__(
         self, problem: Problem, inverter: Inverter, method: Method, step: Step, state: State, memory: Any = None
     ) -> None:
@@ -67,9 +45,6 @@ class MotionSolver:
     @property
     def stiff_parts(self) -> list[Part]:
         return [solver.part for solver in self.solvers.values() if solver.is_stiff]
-
-    def corrector(self, step: Step) -> "Corrector":
-        return Corrector(self, step)
 
     def compliance(self, points: ContactPoints, forces: Floats) -> Floats:
         """Roughly each point's response to its own force, lowered where a softening law would have two answers."""
@@ -120,123 +95,3 @@ class MotionSolver:
         self.solvers[part.index] = solver
         self.stiffness[part.nodes] = solver.stiffness
         self._nodal_compliance[part.nodes] = COMPLIANCE_OVER_DIAGONAL / solver.diagonal.mean(axis=1)
-
-
-class _History:
-    """Of one part's iterations in a step, since its tangent was made."""
-
-    def __init__(self) -> None:
-        self.iterations = 0
-        self.frames: Frames | None = None
-        self.misfit = 0.0
-        self._mixer = Anderson(MIXING_MEMORY)
-        self._heated: Mask = np.empty(0, bool)
-        self._applied: Floats | float = 0.0
-
-    def mixed(self, out_of_balance: Floats, heated: Mask) -> Floats:
-        """The load to correct.
-
-        Heat and nonlinear forces answer each correction with a new imbalance. Mixing the sums of the loads that have
-        been applied foresees that, and converges even where plain alternation would not.
-        """
-        if not np.array_equal(heated, self._heated):  # heat jumps where a point starts to touch
-            self._mixer = Anderson(MIXING_MEMORY)
-            self._heated = heated
-        load = self._mixer.next(self._applied + out_of_balance, out_of_balance) - self._applied
-        self._applied = self._applied + load
-        self.iterations += 1
-        return load
-
-
-class Corrector:
-    """For the iterations of one step."""
-
-    def __init__(self, motion: MotionSolver, step: Step) -> None:
-        self._motion = motion
-        self._problem = motion.problem
-        self._step = step
-        self._is_first = True
-        self._histories = [_History() for _ in motion.problem.parts]
-
-    def corrected(self, iterate: Iterate) -> tuple[Vectors, Floats]:
-        state = iterate.state
-        if stale := [part for part in self._problem.parts if self._is_stale(part, iterate)]:
-            self._motion.renew(stale, self._problem.motion_tangent(state, self._step), state)
-            for part in stale:
-                self._histories[part.index] = _History()
-                self._histories[part.index].frames = Frames()
-        velocity = state.velocity.relative.copy()
-        forces = np.zeros_like(iterate.contact.forces)
-        for part in self._problem.parts:
-            change, near, near_forces = self._corrected_part(part, iterate)
-            forces[near] = near_forces
-            velocity[part.nodes] += change
-        self._is_first = False
-        return replace(state.velocity, relative=velocity), forces
-
-    def _is_stale(self, part: Part, iterate: Iterate) -> bool:
-        """Also brings the part's frames up to date."""
-        solver = self._motion.solvers[part.index]
-        history = self._histories[part.index]
-        if history.frames is None or solver.is_stiff:
-            history.frames, history.misfit = solver.frames_at(iterate.state)
-        has_changed = history.misfit > SLIGHT_MISFIT or not self._problem.material.has_constant_tangent
-        if has_changed and history.iterations >= USUAL_ITERATIONS and iterate.balance.errors["force"][part.index] > 1:
-            self._motion.extra_iterations[part.index] += 1
-        cost = max(FACTOR_COST * len(solver.diagonal) ** (2 / 3), SOFT_FACTOR_COST * (not solver.is_stiff))
-        return (
-            self._motion.extra_iterations[part.index] > cost
-            or (solver.is_stiff and history.misfit > GREAT_MISFIT)
-            or (history.iterations >= ITERATIONS_A_TANGENT and not self._problem.stress.has_constant_tangent)
-        )
-
-    def _corrected_part(self, part: Part, iterate: Iterate) -> tuple[Floats, Ints, Floats]:
-        """The change of its velocity, the points that were considered, and their forces."""
-        solver = self._motion.solvers[part.index]
-        frames = self._histories[part.index].frames or Frames()
-        loading = self._loading(part, iterate)
-        contact = iterate.contact
-        everywhere = contact.located.points
-        velocity = everywhere.relative_velocity(iterate.state.velocity)
-        depth = everywhere.depth(velocity)
-        own = everywhere.part == part.index
-        margin = NEAR_BY_DEPTH * depth[own].max(initial=0) + NEAR_BY_FACET * self._problem.contact.region.facet_size
-        is_near = (depth > -margin) | self._motion.method.needs_all_points
-        is_near[contact.active] = True
-        while True:
-            near = np.flatnonzero(is_near & own)
-            points = at_temperature(everywhere.only(near), iterate.state.temperature)
-            if solver.is_stiff and self._motion.method.separates_rigid_modes:
-                points = with_level_friction(points, velocity[near], even_if_rising=self._is_first)
-            forces = contact.forces[near]
-            motion = solver.solve(
-                frames, loading, points, velocity[near], forces, self._motion.compliance(points, forces)
-            )
-            sinking = self._sinking(part, everywhere, solver.linear_change(motion, loading.modes))
-            missed = np.flatnonzero(own & ~is_near & (depth + sinking > 0))
-            if not len(missed):
-                break
-            # A free body may have gone far through the foundation. Only the points that meet it first can stop it.
-            is_near[missed[np.argsort(-depth[missed] / sinking[missed])[: max(FEWEST_ADDED, len(near))]]] = True
-        change, share = solver.finite_change(motion, loading.modes)
-        return change, near, motion.forces if share == 1 else forces + share * (motion.forces - forces)
-
-    def _loading(self, part: Part, iterate: Iterate) -> Loading:
-        balance = iterate.balance
-        modes = balance.modes[part.index]
-        out_of_balance = balance.out_of_balance[part.nodes]
-        load = self._histories[part.index].mixed(
-            out_of_balance, iterate.contact.touching[iterate.contact.located.points.part == part.index]
-        )
-        if self._motion.solvers[part.index].is_stiff:  # rigid motion answers the true resultant alone
-            load = load - modes.vectors @ modes.amplitudes(load - out_of_balance)
-        tolerance = CONTACT_MARGIN * self._problem.scene.solver.tolerance
-        resultant = balance.resultants[part.index]
-        allowed = tolerance * balance.scale[part.index]
-        return Loading(load, resultant, balance.external[part.nodes], modes, tolerance, allowed)
-
-    def _sinking(self, part: Part, points: ContactPoints, change: Floats) -> Floats:
-        """How much deeper a change of the part's velocity takes each point."""
-        nodal = np.zeros(self._problem.mesh.points.shape)
-        nodal[part.nodes] = change
-        return -self._step.size * points.rows.velocities(nodal)[:, 0]
