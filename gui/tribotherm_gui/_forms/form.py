@@ -130,7 +130,9 @@ class Form(QWidget):
         self._grid.addRow(label(title, "section"))
 
     def _row(self, key: str, field: Description) -> Row:
-        self._rows.append(Row(self._grid, key, field, self._edit, self._document.rejected, self._workbench.units))
+        units = self._workbench.units
+        last_units = self._workbench.viewing.field_units
+        self._rows.append(Row(self._grid, key, field, self._edit, self._document.rejected, units, last_units))
         return self._rows[-1]
 
     def _readings(self, line: Row, value: Any) -> Any:
@@ -233,6 +235,7 @@ class Form(QWidget):
         number = NumberField(step=1 if kind.get("type") == "integer" else None, signed=signed)
         number.edited.connect(lambda typed: line.commit(number, line.in_si(typed)))
         number.typed.connect(partial(self.typing.emit, line.key))
+        number.typed.connect(line.show_unit_of)
 
         def show(value: Any) -> None:
             reading = self._readings(line, value)

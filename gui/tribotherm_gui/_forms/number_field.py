@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QAbstractSpinBox, QSizePolicy
 
 from tribotherm import DisplayUnit
 
+from .._models.arithmetic import number_if_constant
+
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")  # 7,800 is 7800 to some and 7.8 to others
 EXACT_DIGITS = 12
@@ -22,8 +24,10 @@ def shown(value: float | str, digits: int = EXACT_DIGITS) -> str:
 
 
 def understood(text: str) -> float | str:
-    """A number, with a decimal point or comma; anything else is left for the scene to judge as a formula."""
+    """A number, with a decimal point or comma, or arithmetic; anything else is left for the scene to judge."""
     text = text.strip().replace("−", "-")
+    if isinstance(result := number_if_constant(text), float):
+        return result
     if (number := text.partition(" ")[0]) != text and NUMBER.fullmatch(number) and not AMBIGUOUS.fullmatch(number):
         return text.replace(number, number.replace(",", "."), 1)  # a unit follows
     return float(text.replace(",", ".")) if NUMBER.fullmatch(text) and not AMBIGUOUS.fullmatch(text) else text

@@ -7,8 +7,9 @@ from typing import Any
 
 from PySide6.QtWidgets import QFormLayout, QWidget
 
-from tribotherm import SceneError
+from tribotherm import DisplayUnit, SceneError
 
+from .._models.arithmetic import number_if_constant, worked_out
 from .._models.schema import Description
 from .._models.units import Units, entries, readings, tidy_si, unit_for
 from .._style import label
@@ -29,6 +30,7 @@ class Row:
         edit: Callable[[Changes], None],
         rejected: dict[str, str],
         units: Units,
+        last_units: dict[tuple[str, str, str], DisplayUnit],
     ) -> None:
         self._layout = layout
         self.key = key
@@ -36,27 +38,42 @@ class Row:
         self._edit = edit
         self._rejected = rejected
         self._system = units.system
+        self._last_units = last_units
         self.title = field.node["title"]
         self.si_unit: str = field.node.get("unit", "") * units.si
-        self._unit = units.unit(self.si_unit)
+        self._unit = units.unit(self.si_unit)  # of numbers; formulas are always in SI
         self._value: Any = []  # the one that the unit was chosen for
         self._typed_in_unit = False
         self._symbol = label(self._unit.symbol, "hint", wrap=False)
         self._symbol.setObjectName(f"{key}:unit")
+        self._both_units = label(role="warning")
+        self._both_units.setObjectName(f"{key}:units")
         self._reason = label(role="error")
         self._warning = label(role="warning")
 
     def readings(self, value: Any, typical: float = 0.0) -> Any:
         """A value of the scene in the unit that the row then shows."""
-        suitable = unit_for(value, self.si_unit, self._system, typical)
-        if value != self._value and not (self._typed_in_unit and self._is_readable(value)):
-            self._unit = suitable
-            self._symbol.setText(suitable.symbol)
-        self._value = value
+        value = number_if_constant(value)
+        if value != self._value:
+            self._choose_unit(value, typical)
+            self._value = value
+            self.show_unit_of(value)
+            differ = _has_formula(value) and self._unit.size != 1
+            self._both_units.setText(
+                f"A formula is in {self.si_unit}. A number counts in {self._unit.symbol}." * differ
+            )
+            self._layout.setRowVisible(self._both_units, differ)
         return readings(value, self._unit)
+
+    def show_unit_of(self, typed: Any) -> None:
+        """Beside a formula stands its SI unit, but only until a number is typed over it."""
+        is_formula = isinstance(typed, str) and isinstance(self._value, str)
+        self._symbol.setText(self.si_unit if is_formula else self._unit.symbol)
 
     def in_si(self, typed: Any) -> Any:
         """A bare number counts in the unit on show. The scene itself reads formulas and other units."""
+        if isinstance(typed, str) and (number := worked_out(typed)) is not None:
+            typed = number  # such as 1/0, which the scene refuses only as a number
         return tidy_si(self._unit, typed) if isinstance(typed, float) else typed
 
     def lay_out(
@@ -65,7 +82,7 @@ class Row:
         tip = self.field.node.get("description", "")
         if variables := self.field.options[0].get("variables"):
             tip += f" May be a formula of {', '.join(variables)}{', in SI units' * bool(self.si_unit)}."
-        tip += " Type a number in the unit shown, or add another unit." * bool(self.si_unit)
+        tip += " Type a number or arithmetic in the unit shown, or add another unit." * bool(self.si_unit)
         tip = f"<p>{escape(tip)}</p>"  # as markup, so that it wraps
         caption = label(self.title, role, wrap=False)
         caption.setMinimumWidth(CAPTION_WIDTH)
@@ -79,7 +96,7 @@ class Row:
             self._symbol.setMinimumWidth(UNIT_WIDTH * (len(editors) == 1 and not after))  # the others need the room
             widget = row(widget, self._symbol)
         self._layout.addRow(caption, row(widget, after) if after else widget)
-        for note in (self._reason, self._warning):
+        for note in (self._both_units, self._reason, self._warning):
             self._layout.addRow(note)
             self._layout.setRowVisible(note, False)
 
@@ -95,6 +112,7 @@ class Row:
             self._reason.clear()
             if isinstance(editor, NumberField):
                 editor.show_value()
+                self.show_unit_of(self._value)
         except SceneError as error:
             cause = str(error).partition("\n")[0]
             cause = (cause.partition(": ")[2] or cause).removeprefix(f"{self.key.rpartition('.')[2]} ")
@@ -113,9 +131,17 @@ class Row:
             self._rejected.update({name: self.title} if wrong else {})
         self._layout.setRowVisible(self._reason, wrong)
 
+    def _choose_unit(self, value: Any, typical: float) -> None:
+        place = self.key, self.si_unit, self._system
+        numbers = [entry for entry in entries(value) if not isinstance(entry, str)]
+        suitable = unit_for(numbers, self.si_unit, self._system, typical)
+        if _has_formula(value):  # it must not change what the numbers beside it, or after it, mean
+            self._unit = self._last_units.get(place, suitable)
+        elif not (self._typed_in_unit and self._is_readable(value)):
+            self._unit = suitable
+        self._last_units[place] = self._unit
+
     def _is_readable(self, value: Any) -> bool:
-        if _has_formula(value) or _has_formula(self._value):
-            return False
         greatest = max(map(abs, entries(readings(value, self._unit))), default=0)
         return not greatest or READABLE[0] <= greatest < READABLE[1]
 

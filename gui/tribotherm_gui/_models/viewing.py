@@ -31,6 +31,7 @@ class Viewing(QObject):
         self.look = Look(units=units if units in DisplayUnit.SYSTEMS else Look.units)
         quality = preferences.get("quality", AUTOMATIC)
         self.quality = quality if quality in QUALITIES else AUTOMATIC
+        self.field_units: dict[tuple[str, str, str], DisplayUnit] = {}  # by key, SI unit and system, as last shown
         self.subject = ""  # the entry of the model tree
         self.picking: Picking | None = None
         self.probes: list[Array] = []  # points of the undeformed body
