@@ -1,11 +1,13 @@
 """The export dialog. It does not block the window, so the view can still be set while it is open."""
 
+import math
 import time
 import warnings
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QPoint, QProcess, Qt, QUrl
+from PySide6.QtCore import QPoint, QProcess, QSignalBlocker, Qt, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import (
     QDialog,
@@ -21,17 +23,28 @@ from PySide6.QtWidgets import (
 )
 
 import tribotherm
-from tribotherm import CancelledError, TribothermError
+from tribotherm import CancelledError, Look, TribothermError
 
 from .._file_commands import FileCommands
 from .._forms.widgets import Choice, button, row
 from .._models.exports import KINDS, SIZES, Kind
 from .._models.journal import clock, counted
+from .._models.runs import Recording
 from .._models.workbench import Workbench
 from .._style import configured, label
 from .._view.colour_controls import ColourControls, field_choice
 
 AS_THE_VIEW = "As the view"
+
+
+@dataclass(frozen=True)
+class Exported:
+    """What an export began with. The dialog keeps showing it, though the run may go on."""
+
+    recording: Recording
+    look: Look  # the view's
+    range: tuple[float, float] | None  # of the colours, even if that is automatic
+    note: str
 
 
 class ExportDialog(QDialog):
@@ -43,7 +56,9 @@ class ExportDialog(QDialog):
         self._view = view
         self._written: list[Path] = []
         self._mine = False
+        self._exported: Exported | None = None
         self._frame_count = 0
+        self._to_the_end = True  # the last frame follows a run that grows
         self._kind = Choice(list(KINDS))
         self._size = Choice([*SIZES, AS_THE_VIEW])
         self._first = QSpinBox(minimum=1)
@@ -65,12 +80,15 @@ class ExportDialog(QDialog):
         self._size.setCurrentIndex(1)
         self._lay_out()
         self._kind.activated.connect(self._on_kind)
+        self._last.valueChanged.connect(self._on_last)
         for number in (self._first, self._last, self._every, self._rate):
-            number.valueChanged.connect(self._refresh)
+            number.valueChanged.connect(self._on_number)
+        workbench.viewing.changed.connect(self._refresh)
         workbench.changed.connect(self._refresh)
 
     def offer(self, kind: str | None) -> None:
         if not self._mine:
+            self._release()
             self._kind.setCurrentText(kind or self._kind.currentText())
             self._file.setText(str(self._files.proposal(self._chosen.suffix, recording=self._workbench.runs.current)))
             self._blender.setText(
@@ -89,6 +107,10 @@ class ExportDialog(QDialog):
     @property
     def _chosen(self) -> Kind:
         return KINDS[self._kind.currentText()]
+
+    @property
+    def _note(self) -> str:
+        return self._exported.note if self._exported else ""
 
     def _lay_out(self) -> None:
         self._settings = configured(QWidget(), minimumWidth=470)
@@ -117,7 +139,7 @@ class ExportDialog(QDialog):
         form.addRow("Frame rate", self._rates)
         form.addRow("Size", self._size)
         form.addRow("Field", self._field)
-        ColourControls(form, self._workbench)
+        self._colours = ColourControls(form, self._workbench)
         form.addRow("Blender", self._program)
         form.addRow("File", row(self._file, button("Choose…", "Choose the file", self._ask_for_file)))
         column = QVBoxLayout(self)
@@ -129,7 +151,52 @@ class ExportDialog(QDialog):
     def _on_kind(self) -> None:
         if Path(self._file.text()).name:
             self._file.setText(str(Path(self._file.text()).with_suffix(self._chosen.suffix)))
+        self._release()
         self._refresh()
+
+    def _on_last(self, frame: int) -> None:
+        self._to_the_end = frame == self._last.maximum()
+
+    def _on_number(self) -> None:
+        self._release()
+        self._refresh()
+
+    def _release(self) -> None:
+        """The settings are now those of the next export, and follow the run again."""
+        self._exported = None
+        self._colours.hold(False)
+
+    def _follow_run(self) -> None:
+        current = self._workbench.runs.current
+        look = self._workbench.viewing.look
+        held = self._exported
+        if held and not self._mine and (held.recording is not current or _colours_of(held.look) != _colours_of(look)):
+            self._release()
+        if not self._mine:
+            self._frame_count = len(current.result) if current else 1
+            for number in (self._first, self._last, self._every):
+                if number.maximum() != self._frame_count:  # setting it would wipe what is being typed
+                    with QSignalBlocker(number):
+                        number.setMaximum(self._frame_count)
+            self._to_the_end |= self._last.value() == self._frame_count
+            if self._to_the_end and not self._exported and self._last.value() != self._frame_count:
+                with QSignalBlocker(self._last):
+                    self._last.setValue(self._frame_count)
+        self._field.setCurrentIndex(list(Look.FIELDS).index((self._exported.look if self._exported else look).field))
+        self._colours.refresh()
+
+    def _shortfall(self, recording: Recording) -> str:
+        """Which frames the export holds, unless they are of a whole run."""
+        steps = recording.result.scene.time
+        total = math.ceil(steps.steps / steps.store_every) + 1
+        indices = self._indices()
+        if self._chosen.still or (self._frame_count >= total and indices.stop >= total):
+            return ""
+        frames = f"frames {indices[0] + 1:,} to {indices[-1] + 1:,} of {total:,}"
+        frames += f", taking one in {indices.step}" * (indices.step > 1)
+        if self._frame_count >= total:
+            return f"It holds {frames}."
+        return f"The run was unfinished when the export began, so it holds only {frames}."
 
     def _indices(self) -> range:
         if self._chosen.still:
@@ -140,14 +207,9 @@ class ExportDialog(QDialog):
         if not self.isVisible():
             return
         kind = self._chosen
-        current = self._workbench.runs.current
         task = self._workbench.filing
-        if (count := len(current.result) if current else 1) != self._frame_count:
-            whole = self._last.value() >= self._frame_count
-            self._frame_count = count
-            for number in (self._first, self._last, self._every):
-                number.setMaximum(count)
-            self._last.setValue(count if whole else self._last.value())
+        self._follow_run()
+        current = self._exported.recording if self._exported else self._workbench.runs.current
         rows = {
             self._frames: not kind.still,
             self._rates: kind.timed,
@@ -179,7 +241,7 @@ class ExportDialog(QDialog):
         self._open.setText("Open in Blender" if self._written[:1] and self._written[0].suffix == ".blend" else "Open")
         if self._mine:
             self._bar.setValue(round(100 * (task.fraction or 0)))
-            self._state.setText(f"{task.stage}… {clock(task.elapsed)}")
+            self._state.setText(f"{task.stage}… {clock(task.elapsed)}\n{self._note}".strip())
         self._mistake.setVisible(not indices)
         self._export.setText("Render" if kind.blender and kind.suffix != ".blend" else "Export")
         self._state.setVisible(bool(self._state.text()))
@@ -213,8 +275,11 @@ class ExportDialog(QDialog):
         others = [each for each in workbench.runs.shown if each is not current and kind.pictured and not kind.blender]
         view = self._view.size() * self._view.devicePixelRatioF()
         try:
+            colour_range = self._exported.range if self._exported else workbench.viewing.colour_range()
+            self._exported = Exported(current, workbench.viewing.look, colour_range, self._shortfall(current))
+            self._colours.hold(True)
             options: dict[str, Any] = {
-                "look": workbench.viewing.look_for_results(),
+                "look": replace(workbench.viewing.look, range=colour_range),
                 "frames": self._indices(),
                 "frame_rate": self._rate.value(),
                 "size": SIZES.get(self._size.currentText(), (view.width() // 2 * 2, view.height() // 2 * 2)),
@@ -255,7 +320,7 @@ class ExportDialog(QDialog):
         self._mine = False
         files = self._written
         names = " and ".join(file.name for file in files) if len(files) <= 2 else counted(len(files), "file")
-        self._state.setText(" ".join([f"Exported {names} to {files[0].parent}.", *notes]))
+        self._state.setText(" ".join([f"Exported {names} to {files[0].parent}.", *filter(None, [self._note]), *notes]))
         self._workbench.journal.note(self._state.text())
         self._files.write_folder = files[0].parent
         if self._chosen.blender:
@@ -263,6 +328,7 @@ class ExportDialog(QDialog):
 
     def _ended(self, error: Exception) -> None:
         self._mine = False
+        self._release()
         self._state.setText("Cancelled. Nothing was written." if isinstance(error, CancelledError) else str(error))
 
     def _open_written(self) -> None:
@@ -273,6 +339,10 @@ class ExportDialog(QDialog):
             opened = _open(file)
         if not opened:
             self._state.setText(f"No program would open {file}.")
+
+
+def _colours_of(look: Look) -> tuple[object, ...]:
+    return look.field, look.colour_map, look.range, look.units
 
 
 def _open(path: Path) -> bool:

@@ -25,6 +25,7 @@ class ColourControls(QObject):
     def __init__(self, form: QFormLayout, workbench: Workbench) -> None:
         super().__init__(form)
         self._viewing = viewing = workbench.viewing
+        self._held: tuple[Look, tuple[float, float], DisplayUnit] | None = None
         self._map = configured(Choice([name.capitalize() for name in Look.COLOUR_MAPS]), objectName="colour_map")
         self._map.setAccessibleName("Colour map")
         self._map.activated.connect(lambda index: viewing.change(colour_map=Look.COLOUR_MAPS[index]))
@@ -47,8 +48,13 @@ class ColourControls(QObject):
         workbench.runs.switched.connect(self.refresh)
         self.refresh()
 
+    def hold(self, holding: bool) -> None:
+        """Keep showing the present colours, whatever the view and the run do next."""
+        self._held = (self._viewing.look, self._range(), self._unit()) if holding else None
+        self.refresh()
+
     def refresh(self) -> None:
-        look = self._viewing.look
+        look = self._held[0] if self._held else self._viewing.look
         self._map.setCurrentIndex(Look.COLOUR_MAPS.index(look.colour_map))
         self._automatic.setChecked(look.range is None)
         self._shown_unit = self._unit()  # a live run may change the range while a number is typed
@@ -59,6 +65,8 @@ class ColourControls(QObject):
             widget.setEnabled(look.field != "contact_state")
 
     def _range(self) -> tuple[float, float]:
+        if self._held:
+            return self._held[1]
         try:
             return self._viewing.colour_range() or (0, 1)
         except TribothermError:  # the result lacks this field, as the viewport says
@@ -66,6 +74,8 @@ class ColourControls(QObject):
 
     def _unit(self) -> DisplayUnit:
         """The legend's."""
+        if self._held:
+            return self._held[2]
         return self._viewing.shown_units.unit(Look.FIELDS[self._viewing.look.field][1], max(map(abs, self._range())))
 
     def _set_end(self, end: int, value: float | str) -> None:

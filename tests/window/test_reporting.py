@@ -1,0 +1,50 @@
+"""What the window says of an export, a run, a field and a chart must be what is there."""
+
+import pytest
+from PySide6.QtWidgets import QWidget
+
+import tribotherm
+from helpers import skidding_block
+from window.test_running import open_scene
+
+
+def test_an_export_during_a_run_says_what_it_holds(user, tmp_path, monkeypatch):
+    asked = []
+    export = tribotherm.export
+
+    def watched(*arguments, **options):
+        asked.append(options)
+        return export(*arguments, **options)
+
+    def shown():
+        return [dialog.findChild(QWidget, name).value() for name in ("Last frame", "from", "to")]
+
+    monkeypatch.setattr(tribotherm, "export", watched)
+    open_scene(user, skidding_block(2, end=1000), tmp_path)
+    user.click("Run")
+    user.wait_for_frames(2)
+    user.click("Pause")
+    user.click("Export", user.window.commands.toolbar)
+    dialog = user.window.export_dialog
+    user.choose(dialog.findChild(QWidget, "Size"), "640 × 360")
+    user.type(dialog.findChild(QWidget, "Every"), "2", confirm=False)
+    user.click("Resume")
+    user.wait_for_frames(user.workbench.playback.count + 20)
+    user.click("Export", dialog)
+    user.wait_until(lambda: asked)
+    count = asked[0]["frames"].stop
+    user.wait_for_frames(count + 20)
+    user.click("Stop")
+    user.wait_for_rest()
+
+    assert user.workbench.viewing.colour_range() != asked[0]["look"].range
+    assert shown() == pytest.approx([count, *asked[0]["look"].range])
+    assert f"lasts {len(asked[0]['frames']) / 30:.3g} s" in user.reads()
+    last = asked[0]["frames"][-1] + 1
+    note = f"The run was unfinished when the export began, so it holds only frames 1 to {last:,} of 100,001"
+    assert dialog._state.text().startswith("Exported")
+    assert note in dialog._state.text()
+
+    user.click("Close", dialog)
+    user.click("Export", user.window.commands.toolbar)
+    assert shown() == pytest.approx([len(user.result), *user.workbench.viewing.colour_range()])
