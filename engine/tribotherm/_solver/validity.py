@@ -133,7 +133,10 @@ class ValidityWatch:
             return
         self._said.add("energy")
         if (self._lost_in_impacts > lost / 2)[serious].any():
-            cause = "because the step is too long to follow an impact. The bounce, the peak force and the peak pressure are too low until the step is far shorter than the impact"
+            cause = (
+                "because the step is too long to follow an impact. The bounce, the peak force and the peak pressure "
+                "are too low until the step is far shorter than the impact"
+            )
         else:
             advice = (
                 'scheme = "bdf2" or a smaller step' if self._problem.scene.time.scheme == "euler" else "a smaller step"

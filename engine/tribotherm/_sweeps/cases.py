@@ -89,7 +89,8 @@ def cases_of(scene: Scene, grid: Mapping[str, Sequence[Any]], folder: Path) -> l
 
 def _fingerprint(scene: Scene) -> str:
     """A result is named after all that decides it, so a changed scene or mesh file never meets a stale one."""
-    content = scene.to_dict() | {"model": MODEL}
+    content = scene.to_dict()
+    content["model"] = MODEL
     for source in (content["body"][0]["mesh"], *(each["geometry"] for each in content["foundation"])):
         if "file" in source and Path(source["file"]).is_file():
             source["file"] = _digest(Path(source["file"]), Path(source["file"]).stat().st_mtime_ns)
