@@ -46,6 +46,7 @@ class Arrows:
     colour: Colour
     starts: Floats
     vectors: Floats
+    in_front: bool = False  # drawn over the body, which would hide them
 
 
 Mark = Painted | Arrows

@@ -51,4 +51,4 @@ def force_arrows(result: Result, index: int, look: Look) -> Arrows | None:
     vectors = resultants[drawn] * (ARROW_LENGTH * size / greatest)
     si_unit = ("N" if result.mesh.dimension == 3 else "N/m") * (result.scene.units == "SI")
     longest = DisplayUnit.of(si_unit, look.units, greatest).text(greatest, digits=3)
-    return Arrows(f"Contact force, longest {longest}", FORCE_COLOUR, tips[drawn] - vectors, vectors)
+    return Arrows(f"Contact force, longest {longest}", FORCE_COLOUR, tips[drawn] - vectors, vectors, in_front=True)

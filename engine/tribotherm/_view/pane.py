@@ -15,6 +15,7 @@ from .skin import Skin
 from .viewpoint import Viewpoint
 
 OUTLINE_PIXELS = 6  # of a region in 2D
+FRONT_OFFSET = -30_000.0  # VTK counts depth in 65,536ths of the view's range
 
 
 class Pane(Viewpoint):
@@ -63,7 +64,8 @@ class Pane(Viewpoint):
                     self._painted.append(actor)
                 else:
                     actor.prop.line_width = OUTLINE_PIXELS
-            actor.mapper.SetRelativeCoincidentTopologyPolygonOffsetParameters(0, -2.0 * layer)
+            offset = FRONT_OFFSET if isinstance(mark, Arrows) and mark.in_front else -2.0 * layer
+            actor.mapper.SetRelativeCoincidentTopologyPolygonOffsetParameters(0, offset)
             self._marks.append(actor)
         if marks:
             add(self.renderer, *self._marks)
