@@ -1,10 +1,13 @@
 """What the window says of an export, a run, a field and a chart must be what is there."""
 
+import re
+
 import pytest
 from PySide6.QtWidgets import QWidget
 
 import tribotherm
 from helpers import skidding_block
+from window.test_numbers import is_visible
 from window.test_running import open_scene
 
 
@@ -67,3 +70,17 @@ def test_a_runs_warnings_stay_with_it(user, tmp_path):
             user.click("Extend")
             user.wait_for_frames(7)
             user.wait_for_rest()
+
+
+def test_the_hint_on_loads_says_which_fields_take_which_formulas(user):
+    user.select("loads")
+    hint = next(line for line in user.reads().splitlines() if line.startswith("Vectors are"))
+    of_place, of_time = re.findall(r"such as ([^\s,.]+)", hint)
+    if not is_visible(user, "body.0.heat_source"):
+        user.click("Advanced")
+    user.type("body.0.initial_velocity.0", of_place)
+    user.type("body.0.heat_source", of_time)
+    assert (user.scene.body[0].initial_velocity[0], user.scene.body[0].heat_source) == (of_place, of_time)
+    user.type("gravity.0", of_time)
+    assert "Not applied" in user.reads()
+    assert "Gravity takes only numbers" in hint

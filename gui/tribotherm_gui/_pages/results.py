@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QVBoxLayout, QWidget
 
 from tribotherm import DisplayUnit, TribothermError
@@ -62,7 +61,7 @@ class RecordingPage(Page):
         name = configured(QLineEdit(recording.name), objectName="name", accessibleName="Name", toolTip="Its name")
         name.editingFinished.connect(lambda: workbench.runs.rename(recording, name.text()))
         self._facts = label(role="hint")
-        self._warnings = configured(label(role="warning"), objectName="warnings", textFormat=Qt.TextFormat.PlainText)
+        self._warnings = configured(label(role="warning"), objectName="warnings")
         self._changes = label(role="warning")
         restore = partial(workbench.restore_scene, recording)
         remove = partial(workbench.remove_run, recording)

@@ -117,7 +117,10 @@ class SettingsPage(Page):
 
 def loads_page(workbench: Workbench, select: Select) -> Page:
     content = workbench.document.scene.to_dict()
-    hint = "Vectors are x, y, z. A field also takes a formula, such as 2*sin(pi*t)."
+    hint = (
+        "Vectors are x, y, z. Gravity takes only numbers. Initial values also take a formula of place, such as 2*x, "
+        "and other loads one of place and time, such as 2*sin(pi*t)."
+    )
     page = SettingsPage(workbench, "Loads and supports", hint, ["gravity", *body_fields(content, lists=False)])
     add = QPushButton("Add a support, load or thermal condition")
     menu = QMenu(add, toolTipsVisible=True)
