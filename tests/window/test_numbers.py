@@ -69,7 +69,7 @@ def test_other_units_reach_fields_legend_charts_and_csv_but_not_the_scene(engine
     assert np.abs(user.sees()[:300, -130:] - legend).max() > 100
     chart = user.open_tab("Contact force")
     pounds = user.result.history()["foundation_forces"][:, 0, 2] / 4.4482216152605
-    assert chart.plot.getAxis("left").labelText == "Force on foundation (lbf)"
+    assert chart.plot.getAxis("left").labelText == "Force (lbf)"
     assert chart.curves["floor z"].getData()[1] == pytest.approx(pounds)
     user.answer(user.naming(tmp_path / "forces"))
     user.click("Save as CSV")

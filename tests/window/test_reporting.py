@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 import tribotherm
 from helpers import skidding_block
+from tribotherm._view.pane import Pane
 from window.test_numbers import is_visible
 from window.test_running import open_scene
 
@@ -84,3 +85,34 @@ def test_the_hint_on_loads_says_which_fields_take_which_formulas(user):
     user.type("gravity.0", of_time)
     assert "Not applied" in user.reads()
     assert "Gravity takes only numbers" in hint
+
+
+def test_the_force_chart_names_its_sign_and_a_cut_takes_its_arrows_away(engineer, monkeypatch):
+    user = engineer
+    drawn = []
+    mark = Pane.mark
+
+    def watched(pane, marks):
+        drawn[:] = marks
+        mark(pane, marks)
+
+    def tips():
+        user.sees()
+        (arrows,) = drawn
+        return (arrows.starts + arrows.vectors)[:, 1]
+
+    monkeypatch.setattr(Pane, "mark", watched)
+    user.run_until("0.06")
+    chart = user.open_tab("Contact force")
+    assert "Force on each foundation.<br>The arrows show its opposite" in user.reads()
+    axis = chart.plot.getAxis("left")
+    title = axis.label.sceneBoundingRect()
+    assert 0 <= title.top() < title.bottom() <= chart.plot.height()
+
+    user.click("Forces")
+    middle = user.result.mesh.points[:, 1].mean()
+    assert tips().min() < middle - 0.02
+    user.choose(user.window.view_bar.cut, "Cut front")
+    assert tips().min() > middle - 0.002
+    user.choose(user.window.view_bar.cut, "Cut back")
+    assert tips().max() < middle + 0.002

@@ -3,7 +3,7 @@
 import numpy as np
 import pyvista
 
-from .._arrays import Floats, Ints, bounds_of
+from .._arrays import Floats, Ints, Mask, bounds_of
 from .._mesh.mesh import Mesh
 from .._mesh.simplices import facet_normals
 from .polydata import corner_weights, polydata
@@ -11,19 +11,13 @@ from .polydata import corner_weights, polydata
 
 def cut_surface(mesh: Mesh, axis: str, share: float) -> tuple[Ints, Floats, Ints]:
     """For each vertex four nodes and their weights, and triangles of those vertices that face outwards."""
-    low, high = bounds_of(mesh.points)
-    points = (mesh.points - low) / (high - low).max()  # VTK's tolerances suit a size of 1
-    inwards = np.eye(3)["xyz".index(axis[-1])] * (-1 if axis[0] == "-" else 1)
-    heights = points @ inwards
-    # Off the round shares, where a regular mesh has whole layers of nodes.
-    level = heights.min() + (0.9998 * share + 0.00007) * np.ptp(heights)
-
+    points, inwards, level = _plane(mesh, axis, share)
     boundary = polydata(points, mesh.boundary)
     boundary.cell_data["source"] = np.arange(len(mesh.boundary))
     kept = boundary.clip(inwards, origin=level * inwards, invert=False)
     outer_nodes, outer_weights, outer_triangles = _in_sources(kept, points, mesh.boundary)
 
-    above = (heights > level)[mesh.cells]
+    above = (points @ inwards > level)[mesh.cells]
     crossed = mesh.cells[above.any(axis=1) & ~above.all(axis=1)]
     if not len(crossed):  # the plane passes between two pieces
         return outer_nodes, outer_weights, outer_triangles
@@ -38,6 +32,22 @@ def cut_surface(mesh: Mesh, axis: str, share: float) -> tuple[Ints, Floats, Ints
         np.vstack([outer_weights, weights]),
         np.vstack([outer_triangles, triangles + len(outer_nodes)]),
     )
+
+
+def kept_nodes(mesh: Mesh, axis: str, share: float) -> Mask:
+    """Which nodes the cut leaves."""
+    points, inwards, level = _plane(mesh, axis, share)
+    return points @ inwards > level
+
+
+def _plane(mesh: Mesh, axis: str, share: float) -> tuple[Floats, Floats, float]:
+    """The nodes scaled to a size of 1, and among them the plane's normal towards what is kept, and its level."""
+    low, high = bounds_of(mesh.points)
+    points = (mesh.points - low) / (high - low).max()  # VTK's tolerances suit a size of 1
+    inwards = np.eye(3)["xyz".index(axis[-1])] * (-1 if axis[0] == "-" else 1)
+    heights = points @ inwards
+    # Off the round shares, where a regular mesh has whole layers of nodes.
+    return points, inwards, heights.min() + (0.9998 * share + 0.00007) * np.ptp(heights)
 
 
 def _in_sources(piece: pyvista.PolyData, points: Floats, simplices: Ints) -> tuple[Ints, Floats, Ints]:

@@ -8,6 +8,7 @@ from .._errors import TribothermError
 from .._results.result import Result, nodal_values
 from .annotations import Arrows
 from .camera import diagonal
+from .cutting import kept_nodes
 from .look import Look
 from .palette import FORCE_COLOUR
 from .skin import Skin, skin_of
@@ -29,6 +30,8 @@ def force_arrows(result: Result, index: int, look: Look) -> Arrows | None:
     """They end on the body. Each is the resultant of neighbouring nodes, so that a fine mesh gives no thicket."""
     forces = padded(nodal_values(result, "contact_force", index))
     loaded = np.flatnonzero(magnitude(forces))
+    if look.cut and result.mesh.dimension == 3:
+        loaded = loaded[kept_nodes(result.mesh, *look.cut)[loaded]]
     if not len(loaded):
         return None
     bounds = skin_of(result.mesh).bounds

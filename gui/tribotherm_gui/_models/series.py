@@ -15,6 +15,7 @@ from .units import readings
 from .viewing import Viewing
 
 NOT_ENERGY = ("time", "foundation_forces", "iterations", "residual")
+FORCES_NOTE = "Force on each foundation.\nThe arrows show its opposite,\nthe force on the body."
 Curves = dict[str, Array]
 
 
@@ -31,6 +32,7 @@ class Topic:
     axis: Callable[[Look], tuple[str, str]]  # its name and SI unit
     curves: Callable[[Result, Viewing], Curves]
     compared: tuple[str, ...] = ()  # of several runs, only the curves whose names end so
+    note: str = ""  # above the legend, for what the axis has no room to say
 
     def series(self, shown: list[Recording], viewing: Viewing) -> list[Series]:
         found = []
@@ -86,7 +88,7 @@ def nearest_node(result: Result, point: Array) -> int:
 TOPICS = (
     Topic("Temperature", lambda _: ("Temperature", "°C"), _temperatures, ("highest", "mean")),
     Topic("Energy", lambda _: ("Energy", "J"), _energies, ("kinetic", "friction loss", "heat")),
-    Topic("Contact force", lambda _: ("Force on foundation", "N"), _forces),
+    Topic("Contact force", lambda _: ("Force", "N"), _forces, note=FORCES_NOTE),
     Topic("Iterations", lambda _: ("Iterations", ""), lambda result, _: {"per step": result.history()["iterations"]}),
     Topic("Point", lambda look: Look.FIELDS[look.field], _at_points),
 )

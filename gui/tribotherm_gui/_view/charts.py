@@ -133,7 +133,7 @@ class Chart(QWidget):
         for curve in self.curves.values():
             self.plot.removeItem(curve)
         self.curves = {}
-        entries = []
+        entries = [escape(line) for line in self.topic.note.splitlines()]
         for name in names:
             index = self._places[name]
             # Work is dashed, as it often lies right under the loss that it pays for.
