@@ -132,6 +132,17 @@ def test_a_turntable_carries_a_block_round():
     )
 
 
+@pytest.mark.parametrize("scheme", ["euler", "bdf2"])
+def test_a_block_on_a_slow_turntable_does_not_rub_however_long_the_step(scheme):
+    table = hard_floor(0.8, motion={"spin": [0, 0, 0.002]})
+    scene = real("rubber", step=100, end=1000, foundations=[table], placement={"translation": [0.1, -0.05, 0]})
+    frames = list(tribotherm.simulate(scene.changed({"time.scheme": scheme})))
+    settled, last = frames[4], frames[-1]
+    assert last.energy["friction_loss"] - settled.energy["friction_loss"] < 0.01 * settled.energy["elastic"]
+    assert last.energy["elastic"] == pytest.approx(settled.energy["elastic"], rel=0.01)
+    assert np.hypot(*centre_of(scene, last)[0][:2]) == pytest.approx(0.15, rel=1e-4)
+
+
 def test_a_press_squeezes_with_the_elastic_force():
     lid = {"shape": "box", "centre": [0, 0, 0.06], "size": [0.3, 0.3, 0.02]}
     press = hard_floor(

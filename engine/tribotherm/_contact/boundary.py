@@ -5,17 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._arrays import Floats, Mask, magnitude, padded
-from .._fem.interval import Interval
+from .._arrays import Floats, Mask, magnitude
 from .._fem.state import Vectors
 from .._mesh.foundations import Obstacle
-from .._scene.foundation import Motion
-from .._scene.obstacles import Imported, Plane, cross_matrix
+from .._scene.obstacles import Imported, Plane
 from .edge_search import EdgeSearch
 from .points import FAR, ContactPoints
 from .rows import frames_around
 from .search import ContactRegion, Found, PlaneSearch, Search, Sweep
 from .sharp_edges import edge_points
+from .surface_velocity import chord_velocity, surface_velocity
 from .traced_search import ConvexSearch, SurfaceSearch
 
 ROUNDING = 8 * np.finfo(float).eps  # of a coordinate
@@ -78,10 +77,16 @@ class ContactBoundary:
         frames = frames_around(found.normals)
         positions = np.einsum("pa,pai->pi", found.shape_values, sweep.after.take(found.nodes, axis=0))
         carried = -velocity.uniform.take(part, axis=0)
+        chords = np.zeros(carried.shape)
         for index, foundation in enumerate(self.foundations):
-            if foundation.motion:
+            if motion := foundation.motion:
                 own = self._foundation == index
-                carried[own] += _surface_velocity(foundation.motion, positions[own], interval)
+                carried[own] += surface_velocity(motion, positions[own], interval)
+                if any(motion.spin):
+                    starts = np.einsum("pa,pai->pi", found.shape_values[own], sweep.before[found.nodes[own]])
+                    chords[own] = chord_velocity(motion, starts, positions[own], interval)
+        if chords.any():
+            chords = np.einsum("pij,pj->pi", frames, chords)
         points = ContactPoints(
             foundations=self.foundations,
             step=interval.step,
@@ -92,7 +97,8 @@ class ContactBoundary:
             shape_values=found.shape_values,
             blocks=found.shape_values[:, :, None, None] * frames[:, None],
             weights=self._weights,
-            foundation_velocity=np.einsum("pij,pj->pi", frames, carried),
+            foundation_velocity=np.einsum("pij,pj->pi", frames, carried) + chords,
+            chord_velocity=chords,
             resting_depth=found.depth,
             always=self._always,
             rubbing=self._has_friction & found.faces_plane & (self._always | self._by_pressure | memory.inside),
@@ -154,12 +160,6 @@ def _joined(answers: list[Found], dimension: int) -> Found:
         )
 
     return Found(*map(np.concatenate, zip(*map(widened, (none, *answers)), strict=True)))
-
-
-def _surface_velocity(motion: Motion, positions: Floats, interval: Interval) -> Floats:
-    centre = padded(motion.centre or (0, 0, 0)) + motion.shift(interval.time) * (not motion.in_place)
-    velocity = interval.rate_of(motion.shift) + (padded(positions) - centre) @ cross_matrix(np.array(motion.spin)).T
-    return velocity[:, : positions.shape[1]]
 
 
 def _differ_by_rounding(old: ContactPoints, new: ContactPoints, velocity: Vectors) -> Mask:

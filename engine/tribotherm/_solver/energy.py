@@ -75,7 +75,7 @@ def energy_after(
     supplied = [
         parts.dots(balance.loads, velocity),
         parts.dots(balance.support_forces, velocity),
-        by_part((forces * (points.foundation_velocity + uniform)).sum(axis=1)),
+        by_part((forces * (points.foundation_velocity - points.chord_velocity + uniform)).sum(axis=1)),
         survey.thermal_power,
     ]
     lost = [
