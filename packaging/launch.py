@@ -114,7 +114,7 @@ def environment(name: str, pins: str, *, project: bool) -> str:
     if project:
         run("install Tribotherm", *pip, "--no-deps", "--editable", str(ROOT))
         print("Compiling the solver.", flush=True)
-        run("compile the solver", python, "-c", WARM_UP)
+        run("compile the solver", python, "-W", "ignore", "-c", WARM_UP)
     stamp.write_text(wanted)
     return python
 
