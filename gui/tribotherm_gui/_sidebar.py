@@ -34,6 +34,7 @@ class Entry:
     icon: str
     status: str = ""
     parent: str | None = None
+    warned: bool = False
 
 
 class Sidebar(QSplitter):
@@ -54,6 +55,7 @@ class Sidebar(QSplitter):
         self.setStretchFactor(1, 1)
         self.setMinimumWidth(405)
         self.items: dict[str, QTreeWidgetItem] = {}
+        self._warned: set[str] = set()  # the entries whose icon says so
         self.key = ""
         self.tree.currentItemChanged.connect(self._on_click)
         self.tree.itemClicked.connect(self._show_subject)
@@ -73,6 +75,7 @@ class Sidebar(QSplitter):
             self.tree.clear()
             before = self.items
             self.items = {}
+            self._warned = set()
             for entry in entries:
                 item = self.items[entry.key] = QTreeWidgetItem(self.items[entry.parent] if entry.parent else self.tree)
                 item.setIcon(0, icon(entry.icon, color_selected="white"))
@@ -99,7 +102,10 @@ class Sidebar(QSplitter):
             item.setText(0, f"{entry.title[:28]}   ")
             item.setText(1, entry.status)
             item.setToolTip(1, f"<p>{escape(entry.status)}</p>" * bool(entry.status))  # it may be cut short
-            item.setForeground(1, COLOURS["caution" if OUT_OF_DATE in entry.status else "hint"])
+            item.setForeground(1, COLOURS["caution" if entry.warned or OUT_OF_DATE in entry.status else "hint"])
+            if entry.warned and entry.key not in self._warned:
+                self._warned.add(entry.key)
+                item.setIcon(0, icon("alert", "caution", color_selected="white"))
 
     def _show_geometry(self) -> None:
         self.select("geometry")
@@ -148,19 +154,29 @@ class Sidebar(QSplitter):
             Entry("run", "Run", "play-outline", run),
             Entry("results", "Results", "compare", results),
             *(
-                Entry(f"result.{id(each)}", each.name, "circle-small", self._state_of(each), "results")
+                Entry(
+                    f"result.{id(each)}",
+                    each.name,
+                    "circle-small",
+                    self._state_of(each),
+                    "results",
+                    bool(each.warnings),
+                )
                 for each in runs.all
             ),
             Entry("export", "Export", "export-variant"),
         ]
 
     def _state_of(self, recording: Recording) -> str:
+        # First, as the column may cut the end off.
+        warned = f"{counted(len(recording.warnings), 'warning')}, " * bool(recording.warnings)
         if self._workbench.is_foreign(recording):
-            return f"of {recording.scene_name}"
+            return f"{warned}of {recording.scene_name}"
         frames = counted(len(recording.result), "frame") + ", stopped" * (
             not (recording.growing or recording.result.complete)
         )
-        return frames + (", swept" if recording.swept else f", {OUT_OF_DATE}" * self._workbench.out_of_date(recording))
+        stale = ", swept" if recording.swept else f", {OUT_OF_DATE}" * self._workbench.out_of_date(recording)
+        return warned + frames + stale
 
     def _recording(self) -> Recording | None:
         return next((each for each in self._workbench.runs.all if self.key == f"result.{id(each)}"), None)

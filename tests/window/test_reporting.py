@@ -54,6 +54,25 @@ def test_an_export_during_a_run_says_what_it_holds(user, tmp_path, monkeypatch):
     assert shown() == pytest.approx([len(user.result), *user.workbench.viewing.colour_range()])
 
 
+def test_a_runs_warnings_stay_with_it(user, tmp_path):
+    open_scene(user, skidding_block(2, end=0.03).changed({"body.0.placement.translation": [0, -0.2]}), tmp_path)
+    user.click("Run")
+    user.wait_for_frames(4)
+    user.wait_for_rest()
+    user.export("PLY sequence", tmp_path / "frames")
+    assert not user.window.banner.isVisible()
+    for extended in (False, True):
+        key = f"result.{id(user.workbench.runs.current)}"
+        user.select(key)
+        text = user.field("warnings").text()
+        assert text.count("Warning: The body starts inside") == 1
+        assert user.window.sidebar.items[key].text(1).startswith(f"{text.count('Warning:')} warning")
+        if not extended:
+            user.click("Extend")
+            user.wait_for_frames(7)
+            user.wait_for_rest()
+
+
 def test_the_hint_on_loads_says_which_fields_take_which_formulas(user):
     user.select("loads")
     hint = next(line for line in user.reads().splitlines() if line.startswith("Vectors are"))

@@ -12,7 +12,7 @@ import tribotherm
 from tribotherm import CancelledError, Mesh, Result, Scene, TribothermError
 
 from . import jobs
-from .journal import Journal, clock, counted
+from .journal import Journal, clock, counted, in_window_words
 from .runs import Recording, Runs
 from .task import Task
 
@@ -75,13 +75,14 @@ class Runner(QObject):
         cancelled = self.task.cancelled
         total = scene.time.steps
         durations: deque[float] = deque(maxlen=STEPS_AVERAGED)
+        warnings = list(self._earlier.warnings) if self._earlier else []
         if self._earlier:
             self._earlier.result.save(path)
         with closing(tribotherm.isolated(jobs.steps, scene, mesh, path, cancel=cancelled, label="The solver")) as items:
-            steps = (item for item in items if not self._was_warning(item))
+            steps = (item for item in items if not self._was_warning(item, warnings))
             next(steps)
             result = Result(path)
-            self._filling = Recording(result, *names, growing=True)
+            self._filling = Recording(result, *names, growing=True, warnings=warnings)
             self._began.emit(self._filling)
             last = time.monotonic()
             for done in steps:
@@ -94,8 +95,10 @@ class Runner(QObject):
                 left = (total - done) * sum(durations) / len(durations)
                 self.task.report(f"Step {done:,} of {total:,}, {clock(left)} left", done / total)
 
-    def _was_warning(self, item: object) -> bool:
+    def _was_warning(self, item: object, kept: list[str]) -> bool:
         if isinstance(item, str):
+            if (warning := in_window_words(item)) not in kept:  # a resumed run repeats some
+                kept.append(warning)
             self._journal.warn(item)
         return isinstance(item, str)
 

@@ -27,6 +27,7 @@ class Recording:
     unsaved_seconds: float = 0.0  # of computing that closing would throw away
     growing: bool = False
     swept: bool = False  # it differs from the scene on purpose
+    warnings: list[str] = field(default_factory=list)  # the solver's, in the window's words
     _scales: dict[str, ColourScale] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

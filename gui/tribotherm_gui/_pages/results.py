@@ -61,6 +61,7 @@ class RecordingPage(Page):
         name = configured(QLineEdit(recording.name), objectName="name", accessibleName="Name", toolTip="Its name")
         name.editingFinished.connect(lambda: workbench.runs.rename(recording, name.text()))
         self._facts = label(role="hint")
+        self._warnings = configured(label(role="warning"), objectName="warnings")
         self._changes = label(role="warning")
         restore = partial(workbench.restore_scene, recording)
         remove = partial(workbench.remove_run, recording)
@@ -76,6 +77,7 @@ class RecordingPage(Page):
         self.add(
             name,
             self._facts,
+            self._warnings,
             row(self._resume, label("up to t =", wrap=False), self._end, self._symbol),
             self._changes,
             self._restore,
@@ -93,6 +95,8 @@ class RecordingPage(Page):
         times = [result.time_of(-1), *[result.scene.time.end] * (not result.complete)]
         end = f"up to t = {self._unit.text(*times, digits=6, between=' of ')}"
         self._facts.setText(f"{counted(len(result), 'frame')}, {end}\n{len(result.mesh.points):,} nodes")
+        self._warnings.setText("\n\n".join(f"Warning: {each}" for each in recording.warnings))
+        self._warnings.setVisible(bool(recording.warnings))
         if self._compared != (self.document.scene, workbench.units):
             self._compared = self.document.scene, workbench.units
             found = differences([result.scene, self.document.scene], workbench.units.system)
